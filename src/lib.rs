@@ -1,0 +1,1 @@
+//! Job-template expressions, compiled once and run under hard limits.

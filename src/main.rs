@@ -1,0 +1,3 @@
+//! The `jobexpr` command.
+
+fn main() {}
