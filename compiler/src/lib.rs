@@ -1,1 +1,29 @@
-//! The compiler of jobexpr.
+//! The compiler of jobexpr: one front end for each language, one typed IR, folding, and bytecode.
+//!
+//! A front end lowers its syntax by calling a [`Builder`], which folds as it goes and finally emits
+//! a [`Program`](jobexpr_vm::Program). Neither the builder nor the emitter knows any language.
+//!
+//! This crate has no stable API. Depend on `jobexpr` instead.
+
+#![forbid(unsafe_code)]
+
+mod builder;
+mod emit;
+mod faults;
+mod fold;
+mod ir;
+pub mod openjd;
+mod scope;
+
+pub use builder::{Binding, Builder, Mode, Workspace};
+pub use faults::{Faults, Findings};
+pub use ir::{Expr, Item, Local};
+pub use scope::{Scope, Symbol, Usage, nearest};
+
+/// Runs one level of a recursion over a tree, on more stack if this thread's is nearly used up.
+#[inline]
+fn descend<T>(level: impl FnOnce() -> T) -> T {
+    const RED_ZONE: usize = 256 << 10;
+    const GROWTH: usize = 2 << 20;
+    stacker::maybe_grow(RED_ZONE, GROWTH, level)
+}

@@ -1,1 +1,39 @@
-//! The virtual machine of jobexpr.
+//! The virtual machine of jobexpr: values, instructions, the dispatch loop, the meter and the
+//! built-ins. It knows no syntax.
+//!
+//! This crate has no stable API. Depend on `jobexpr` instead.
+
+#![forbid(unsafe_code)]
+
+mod arena;
+mod arithmetic;
+pub mod builtins;
+mod context;
+mod error;
+mod execute;
+mod frozen;
+mod function;
+mod instruction;
+mod listing;
+mod machine;
+mod meter;
+pub mod path;
+pub mod pattern;
+mod program;
+pub mod range;
+pub mod text;
+pub mod types;
+mod value;
+
+pub use arena::Arena;
+pub use context::{Context, Revision, Settings, unmetered};
+pub use error::{Error, ErrorKind, Result, Span, excerpt};
+pub use execute::evaluate_constant;
+pub use frozen::Frozen;
+pub use function::{Builtin, Callee, FromValue, Function, IntoValue};
+pub use instruction::{Instruction, Opcode, Operand, Relation, Slot};
+pub use machine::{Inputs, Machine, Outcome};
+pub use meter::{Limits, Meter, Receipt};
+pub use pattern::PatternCache;
+pub use program::{Code, Handler, Program};
+pub use value::{Entry, Float, List, MAX_VALUE_DEPTH, Map, Opaque, Spelled, Value};

@@ -1,0 +1,167 @@
+//! Appending instructions: costs, jumps, and the layout of the frame.
+
+use jobexpr_vm::{Callee, Code, Instruction, Opcode, Receipt, Result, Slot, Span, Value, bail};
+
+/// Until the constants and inputs are all known, the stack is numbered from here.
+const PROVISIONAL_STACK_START: Slot = 1 << 14;
+
+/// A run copies this many constants into its frame at most. Others are loaded when they are needed.
+const MOST_FRAME_CONSTANTS: usize = 128;
+
+/// A place in the code. The jumps to it are known before it is.
+#[derive(Default)]
+pub struct Label(Vec<usize>);
+
+/// The code so far.
+pub struct Assembler<'c> {
+    pub code: Code,
+    /// The frame below the stack; an input's slot holds null.
+    fixed: Vec<Value<'c>>,
+    /// The slots among those that hold constants.
+    constant_slots: Vec<Slot>,
+    input_slots: hashbrown::HashMap<u32, Slot>,
+    loaded: Vec<Value<'c>>,
+    /// The first free slot of the stack.
+    pub top: Slot,
+    /// Operations to charge with the next instruction.
+    unpaid: u64,
+    span: Span,
+    is_too_large: bool,
+}
+
+impl<'c> Assembler<'c> {
+    pub fn new() -> Self {
+        Self {
+            code: Code::default(),
+            fixed: Vec::new(),
+            constant_slots: Vec::new(),
+            input_slots: hashbrown::HashMap::new(),
+            loaded: Vec::new(),
+            top: PROVISIONAL_STACK_START,
+            unpaid: 0,
+            span: Span::default(),
+            is_too_large: false,
+        }
+    }
+
+    /// The position of the next instruction.
+    pub fn position(&self) -> usize {
+        self.code.instructions.len()
+    }
+
+    /// Charges `operations` before whatever comes next.
+    pub fn charge(&mut self, operations: u64, span: Span) {
+        (self.unpaid, self.span) = (self.unpaid + operations, span);
+    }
+
+    pub fn push(&mut self, instruction: Instruction, span: Span) {
+        let mut instruction = Some(instruction);
+        while instruction.is_some() {
+            let cost = u16::try_from(self.unpaid).unwrap_or(u16::MAX);
+            self.unpaid -= u64::from(cost);
+            let next = instruction.take_if(|_| self.unpaid == 0).unwrap_or(Instruction::new(Opcode::Charge));
+            self.code.instructions.push(Instruction { cost, ..next });
+            self.code.spans.push(span);
+        }
+    }
+
+    /// Pushes an instruction whose target is `label`.
+    pub fn jump(&mut self, instruction: Instruction, label: &mut Label, span: Span) {
+        self.push(instruction, span);
+        label.0.push(self.position() - 1);
+    }
+
+    /// Puts `label` here. What is unpaid belongs to the code before it alone.
+    pub fn place(&mut self, label: Label) {
+        if self.unpaid > 0 && !label.0.is_empty() {
+            self.push(Instruction::new(Opcode::Charge), self.span);
+        }
+        for jump in label.0 {
+            self.code.instructions[jump].index = self.position() as u32;
+        }
+    }
+
+    /// Takes the next slot of the stack.
+    pub fn allocate(&mut self) -> Slot {
+        self.is_too_large |= self.top == Slot::MAX;
+        let slot = self.top;
+        self.top = slot.saturating_add(1);
+        slot
+    }
+
+    fn fix(&mut self, value: Value<'c>) -> Slot {
+        self.is_too_large |= self.fixed.len() >= PROVISIONAL_STACK_START.into();
+        self.fixed.push(value);
+        (self.fixed.len() - 1) as Slot
+    }
+
+    /// The slot of an input.
+    pub fn input(&mut self, index: u32) -> Slot {
+        if let Some(&slot) = self.input_slots.get(&index) {
+            return slot;
+        }
+        let slot = self.fix(Value::Null);
+        self.input_slots.insert(index, slot);
+        self.code.inputs.push((slot, index));
+        slot
+    }
+
+    /// A slot that holds `value`: a fixed one if there is room, else the next of the stack.
+    pub fn constant(&mut self, value: Value<'c>, span: Span) -> Slot {
+        let is_same = |other: Value<'_>| match (value, other) {
+            (Value::Int(a), Value::Int(b)) => a == b,
+            (Value::Null, Value::Null) | (Value::False, Value::False) | (Value::True, Value::True) => true,
+            _ => false,
+        };
+        if let Some(&slot) = self.constant_slots.iter().find(|&&slot| is_same(self.fixed[usize::from(slot)]))
+        {
+            return slot;
+        }
+        if self.constant_slots.len() < MOST_FRAME_CONSTANTS {
+            let slot = self.fix(value);
+            self.constant_slots.push(slot);
+            return slot;
+        }
+        let to = self.allocate();
+        self.push(
+            Instruction { to, index: self.loaded.len() as u32, ..Instruction::new(Opcode::Load) },
+            span,
+        );
+        self.loaded.push(value);
+        to
+    }
+
+    /// An index into the table of functions.
+    pub fn function(&mut self, callee: Callee) -> u32 {
+        self.code.functions.push(callee);
+        self.code.functions.len() as u32 - 1
+    }
+
+    /// An index into the table of receipts.
+    pub fn receipt(&mut self, receipt: Receipt) -> u32 {
+        self.code.receipts.push(receipt);
+        self.code.receipts.len() as u32 - 1
+    }
+
+    /// Moves the stack down onto the fixed slots, and gives the code with its constants.
+    pub fn finish(mut self) -> Result<(Code, Vec<Value<'c>>)> {
+        if self.is_too_large {
+            bail!(InputLimit, "a program may read 16,000 inputs and hold 49,000 values at once, and no more");
+        }
+        let stack_start = self.fixed.len();
+        let mut frame_size = stack_start;
+        for instruction in &mut self.code.instructions {
+            for &operand in instruction.opcode.operands() {
+                let Some(slot) = instruction.slot_mut(operand) else { continue };
+                if let Some(depth) = slot.checked_sub(PROVISIONAL_STACK_START) {
+                    *slot = stack_start as Slot + depth;
+                    frame_size = frame_size.max(usize::from(*slot) + 1);
+                }
+            }
+        }
+        (self.code.stack_start, self.code.frame_size) = (stack_start, frame_size);
+        self.fixed.resize(frame_size, Value::Null);
+        self.fixed.append(&mut self.loaded);
+        Ok((self.code, self.fixed))
+    }
+}

@@ -1,0 +1,156 @@
+//! Conditions and loops.
+
+use jobexpr_vm::{Builtin, Callee, Instruction, Opcode, Relation, Slot};
+
+use super::{Emitter, Label, has_footprint, op};
+use crate::ir::{Kind, Target};
+use crate::{Expr, Item, Local, descend};
+
+impl<'c> Emitter<'c, '_> {
+    /// Charges `cost` and tests `condition`. The code goes on if it holds, and to the label if not.
+    pub(super) fn test(&mut self, cost: u16, condition: Expr<'c>) -> Label {
+        let mut failed = Label::default();
+        self.out.charge(cost.into(), condition.span);
+        self.jump_when(false, condition, &mut failed);
+        failed
+    }
+
+    /// Jumps to `label` if the boolean `condition` is `truth`, without making that boolean.
+    fn jump_when(&mut self, truth: bool, condition: Expr<'c>, label: &mut Label) {
+        let (top, span) = (self.out.top, condition.span);
+        descend(|| match condition.kind {
+            Kind::Constant(value) if value.as_bool() == Some(truth) => {
+                self.out.jump(op(Opcode::Jump), label, span)
+            }
+            Kind::Constant(_) => {}
+            Kind::After { receipt, then } => {
+                self.pay(receipt, span);
+                self.jump_when(truth, then, label);
+            }
+            Kind::Let { local, value, body } if !has_footprint(value) => {
+                self.bind(local, value);
+                self.jump_when(truth, body, label);
+            }
+            Kind::If { cost, condition, then, otherwise } => {
+                self.out.charge(cost.into(), span);
+                self.jump_through(truth, condition, [otherwise, then], label);
+            }
+            Kind::Call {
+                target: Target { instruction: Some((Opcode::Not, _)), cost, .. },
+                args: &[inner],
+            } if inner.is_borrowed() || cost == 0 => {
+                self.out.charge(cost.into(), span);
+                self.jump_when(!truth, inner, label);
+            }
+            Kind::Call { target: target @ Target { instruction: Some((opcode, relation)), .. }, args }
+                if let Some(opcode) = opcode.as_jump() =>
+            {
+                let Relation(c) = if truth { relation } else { relation.negated() };
+                let compare = self.call(target, args, span);
+                self.out.jump(Instruction { opcode, c, ..compare }, label, span);
+            }
+            _ => {
+                let a = self.operand(condition).slot;
+                let opcode = if truth { Opcode::JumpIf } else { Opcode::JumpUnless };
+                self.out.jump(Instruction { a, ..op(opcode) }, label, span);
+            }
+        });
+        self.out.top = top;
+    }
+
+    /// [`jump_when`](Self::jump_when) for a choice between two booleans, indexed by `condition`. In
+    /// `and` and `or` one of them is a literal, and `condition` can then jump for it.
+    fn jump_through(&mut self, truth: bool, condition: Expr<'c>, branches: [Expr<'c>; 2], label: &mut Label) {
+        let mut end = Label::default();
+        let literal = |side: bool| match branches[usize::from(side)].kind {
+            Kind::Constant(value) => Some((side, value.as_bool()?)),
+            _ => None,
+        };
+        if let Some((side, value)) = literal(false).or(literal(true)) {
+            self.jump_when(side, condition, if value == truth { label } else { &mut end });
+            self.jump_when(truth, branches[usize::from(!side)], label);
+        } else {
+            let failed = self.test(0, condition);
+            self.jump_when(truth, branches[1], label);
+            self.out.jump(op(Opcode::Jump), &mut end, condition.span);
+            self.out.place(failed);
+            self.jump_when(truth, branches[0], label);
+        }
+        self.out.place(end);
+    }
+
+    /// Makes one of two values.
+    pub(super) fn choose(&mut self, cost: u16, condition: Expr<'c>, then: Expr<'c>, otherwise: Expr<'c>) {
+        let (to, mut end) = (self.out.top, Label::default());
+        let failed = self.test(cost, condition);
+        self.make(then);
+        self.out.jump(op(Opcode::Jump), &mut end, then.span);
+        self.out.place(failed);
+        self.out.top = to;
+        self.make(otherwise);
+        self.out.place(end);
+    }
+
+    /// Pushes the arguments that `items` give.
+    pub(super) fn items(&mut self, items: &[Item<'c>]) {
+        let top = self.out.top;
+        for &item in items {
+            descend(|| match item {
+                Item::One(expr) => {
+                    let place = self.operand(expr);
+                    self.consume(Opcode::Push, place, expr);
+                }
+                Item::When { condition, body } => {
+                    let failed = self.test(0, condition);
+                    self.items(body);
+                    self.out.place(failed);
+                }
+                Item::Each { local, source, guard, body } => {
+                    let place = self.operand(source);
+                    guard.into_iter().for_each(|guard| self.check(guard, place.slot, source));
+                    self.repeat(local, place.slot, source, |this| this.items(body));
+                    self.release(place, source.span);
+                }
+            });
+            self.out.top = top;
+        }
+    }
+
+    /// Calls `guard` on a value for its error alone.
+    fn check(&mut self, guard: &'static Builtin, a: Slot, source: Expr<'c>) {
+        let index = self.out.function(Callee::Builtin(guard));
+        self.out.push(Instruction { to: self.out.top, a, index, ..op(Opcode::Call1) }, source.span);
+    }
+
+    /// Emits `body` for each `item` of the value in `a`. The test comes last, to save a jump a turn.
+    fn repeat(&mut self, item: Local, a: Slot, source: Expr<'c>, body: impl FnOnce(&mut Self)) {
+        let (cursor, to, mut next) = (self.out.allocate(), self.out.allocate(), Label::default());
+        self.locals.insert(item, to);
+        self.out.jump(Instruction { to: cursor, a, ..op(Opcode::Iterate) }, &mut next, source.span);
+        let index = self.out.position() as u32;
+        body(self);
+        self.out.place(next);
+        self.out.push(Instruction { to, a, b: cursor, index, ..op(Opcode::Next) }, source.span);
+    }
+
+    pub(super) fn reduce(
+        &mut self,
+        source: Expr<'c>,
+        start: Expr<'c>,
+        [total, item]: [Local; 2],
+        step: Expr<'c>,
+    ) {
+        let to = self.out.top;
+        let list = self.operand(source);
+        let mut sum = self.make(start);
+        sum.is_held = true;
+        self.locals.insert(total, sum.slot);
+        self.repeat(item, list.slot, source, |this| {
+            let next = this.make(step);
+            this.release(sum, step.span);
+            this.move_to(sum.slot, next.slot, step.span);
+        });
+        self.release(list, source.span);
+        self.move_to(to, sum.slot, source.span);
+    }
+}

@@ -1,0 +1,100 @@
+//! Constant folding. It emits the subtree and runs it on the VM, so it cannot disagree with a run.
+
+use std::sync::Arc;
+
+use jobexpr_vm::types::Types;
+use jobexpr_vm::{Context, Function, Limits, Receipt, Result, Value, evaluate_constant};
+
+use crate::ir::{Kind, Node};
+use crate::{Builder, Expr, Local, Mode, emit};
+
+/// What is left for one compilation to spend ahead of time.
+pub(crate) struct Budget {
+    /// The limits of each fold.
+    each: Limits,
+    operations: i64,
+    /// The bytes that folding may yet add to the arena.
+    memory: i64,
+    prepared_bytes: usize,
+}
+
+impl Budget {
+    pub fn new(mode: Mode) -> Self {
+        let (each, operations, memory) = match mode {
+            Mode::Literal | Mode::Optimized => {
+                (Limits { operations: 20_000, memory: 64 << 10 }, 1_000_000, 16 << 20)
+            }
+            Mode::Check(limits) => {
+                let (operations, memory) = (Limits::DEFAULT.operations, Limits::DEFAULT.memory);
+                (limits, limits.operations.max(operations), limits.memory.max(memory))
+            }
+        };
+        let signed = |amount: u64| amount.min(1 << 60) as i64;
+        Self { each, operations: signed(operations), memory: signed(memory as u64), prepared_bytes: 16 << 20 }
+    }
+
+    /// Whether another fold may start. Each one adds a little, so that the budget follows the size
+    /// of the source.
+    fn grant_fold(&mut self) -> bool {
+        self.operations += 16;
+        self.memory += 256;
+        self.operations > 0 && self.memory > 0
+    }
+
+    /// Runs `prepare` unless too much has been prepared already.
+    pub fn prepare(
+        &mut self,
+        prepare: impl FnOnce() -> Option<Arc<dyn Function>>,
+    ) -> Option<Arc<dyn Function>> {
+        /// A refusal can come after real work, such as compiling a pattern to its size limit.
+        const REFUSAL_BYTES: usize = 64 << 10;
+        let prepared = (self.prepared_bytes > 0).then(prepare)?;
+        let bytes = prepared.as_ref().map_or(REFUSAL_BYTES, |function| function.size());
+        self.prepared_bytes = self.prepared_bytes.saturating_sub(bytes);
+        prepared
+    }
+}
+
+impl<'c> Builder<'c> {
+    /// Replaces a node that depends on no variable by its value. A node that fails is logged as a
+    /// fault and kept, so that a run raises the error where it should.
+    pub(crate) fn fold(&mut self, node: Expr<'c>) -> Expr<'c> {
+        if node.reach != Local::NONE {
+            return node;
+        }
+        let kept = Node { reach: Local::OUTSIDE, ..*node };
+        let outcome = match self.evaluate(node) {
+            Some(Ok((value, receipt))) => {
+                Node { kind: Kind::Folded(value, receipt), types: value.shape().into(), ..*node }
+            }
+            Some(Err(error)) if !error.kind().is_limit() || matches!(self.mode, Mode::Check(_)) => {
+                self.faults.add(error);
+                Node { types: Types::NEVER, ..kept }
+            }
+            _ => kept,
+        };
+        self.alloc(outcome)
+    }
+
+    /// `None` if the budget does not cover it.
+    fn evaluate(&mut self, node: Expr<'c>) -> Option<Result<(Value<'c>, Receipt)>> {
+        if self.mode == Mode::Literal || !self.budget.grant_fold() {
+            return None;
+        }
+        let (code, constants) = emit::emit(node, &self.functions).ok()?;
+        let arena = self.arena();
+        let frame = arena.bump().alloc_slice_copy(&constants);
+        let used_before = arena.used();
+        let mut cx = Context::new(arena, &self.workspace.patterns, self.settings, self.budget.each);
+        let garbage = self.budget.each.memory.saturating_mul(16).min(self.budget.memory as usize);
+        let outcome = evaluate_constant(&code, frame, &mut cx, garbage);
+
+        let receipt = cx.meter.receipt();
+        // The receipts of folded arguments are paid again, but their work is not done again.
+        let args = if let Kind::Call { args, .. } = node.kind { args } else { &[] };
+        let replayed = args.iter().filter_map(|arg| arg.known()).map(|(_, receipt)| receipt.operations).sum();
+        self.budget.operations -= receipt.operations.saturating_sub(replayed) as i64;
+        self.budget.memory -= (arena.used() - used_before) as i64;
+        outcome.map(|result| result.map(|value| (value, receipt)))
+    }
+}

@@ -1,0 +1,148 @@
+//! Operators, functions, methods, properties and subscripts: all of them calls.
+
+use std::sync::Arc;
+
+use jobexpr_vm::builtins::openjd::syntax::INT_TO_FLOAT;
+use jobexpr_vm::builtins::openjd::{CallStyle, Dispatch, Library, Overloads, Resolution};
+use jobexpr_vm::types::{Shape, Types};
+use jobexpr_vm::{Callee, Error, Revision, Span, Value, error, excerpt};
+use ruff_python_ast as ast;
+use ruff_text_size::Ranged;
+
+use super::lower::Lowering;
+use crate::{Expr, Mode};
+
+pub fn property_name(name: &str) -> String {
+    format!("__property_{name}__")
+}
+
+fn properties(library: &Library) -> impl Iterator<Item = &str> {
+    library.names().filter_map(|name| name.strip_prefix("__property_")?.strip_suffix("__"))
+}
+
+impl<'c> Lowering<'_, 'c> {
+    pub fn operator(&mut self, name: &str, args: &[Expr<'c>], style: CallStyle, span: Span) -> Expr<'c> {
+        match self.library.get(name) {
+            Some(overloads) => self.apply(name, overloads, args, style, span),
+            None => self.builder.raise(Error::misfit(), span),
+        }
+    }
+
+    pub fn call(&mut self, call: &ast::ExprCall) -> Expr<'c> {
+        let (name, receiver) = match &*call.func {
+            ast::Expr::Attribute(method) => (method.attr.range(), Some(&*method.value)),
+            function => (function.range(), None),
+        };
+        let args: Vec<_> =
+            receiver.into_iter().chain(&call.arguments.args).map(|arg| self.lower(arg)).collect();
+        let style = if receiver.is_some() { CallStyle::Method } else { CallStyle::Function };
+        let (span, name_span, name) = (self.span(call), self.span(&name), &self.source[name]);
+        match self.library.get(name).filter(|_| !name.starts_with("__")) {
+            Some(overloads) => self.apply(name, overloads, &args, style, span),
+            None => {
+                let error = self.unknown_function(name);
+                self.builder.raise(error, name_span)
+            }
+        }
+    }
+
+    fn unknown_function(&mut self, name: &str) -> Error {
+        let library = self.library;
+        if name == Library::HOST_ONLY {
+            error!(
+                Name,
+                "{name}() is available only on the worker host, where the path mapping rules are known"
+            )
+        } else if properties(library).any(|property| property == name) {
+            error!(Name, "'{name}' is a property; write it without parentheses")
+        } else {
+            let suggestion =
+                self.builder.suggestion(name, || library.names().filter(|name| !name.starts_with("__")));
+            error!(Name, "unknown function {}{suggestion}", excerpt(name))
+        }
+    }
+
+    pub fn property(&mut self, value: Expr<'c>, name: &str, name_span: Span) -> Expr<'c> {
+        let library = self.library;
+        let error = match library.get(&property_name(name)) {
+            Some(overloads) => {
+                return self.apply(name, overloads, &[value], CallStyle::Exact, value.span.through(name_span));
+            }
+            None if !name.starts_with("__") && library.get(name).is_some() => {
+                error!(Name, "'{name}' is a function; call it, as in .{name}()")
+            }
+            None => error!(
+                Name,
+                "unknown property {}{}",
+                excerpt(name),
+                self.builder.suggestion(name, || properties(library))
+            ),
+        };
+        self.builder.raise(error, name_span)
+    }
+
+    pub fn subscript(&mut self, subscript: &ast::ExprSubscript) -> Expr<'c> {
+        let (span, value) = (self.span(subscript), self.lower(&subscript.value));
+        let ast::Expr::Slice(slice) = &*subscript.slice else {
+            let index = self.lower(&subscript.slice);
+            return self.operator("__getitem__", &[value, index], CallStyle::Exact, span);
+        };
+        let [start, stop, step] = [&slice.lower, &slice.upper, &slice.step].map(|bound| match bound {
+            Some(bound) => self.lower(bound),
+            None => self.builder.constant(Value::Null, span),
+        });
+        let sliced = self.operator("__getitem__", &[value, start, stop, step], CallStyle::Exact, span);
+        if step.value().and_then(Value::as_int) == Some(0) && !sliced.types.is_never() {
+            self.builder.faults.add(error!(Value, "the step of a slice cannot be 0").at(span));
+            return self.builder.narrowed(sliced, Types::NEVER);
+        }
+        match self.builder.settings.revision {
+            Revision::Spec => self.builder.narrowed(sliced, sliced.types.without(Types::RANGE)),
+            _ => sliced,
+        }
+    }
+
+    /// Calls the overload that the types pick. Where they pick none, or several, the call goes by
+    /// the values' tags, and so a mismatch is raised with the types that a run really has.
+    fn apply(
+        &mut self,
+        name: &str,
+        overloads: &Arc<Overloads>,
+        args: &[Expr<'c>],
+        style: CallStyle,
+        span: Span,
+    ) -> Expr<'c> {
+        let types: Vec<_> = args.iter().map(|arg| arg.types).collect();
+        let result = match overloads.resolve(&types, style) {
+            Some(Resolution { result, direct: Some(overload) }) => {
+                let promote = |(position, &arg): (usize, &Expr<'c>)| match arg.types == Types::INT {
+                    true if overload.promotes(position, Shape::INT) => {
+                        self.builder.builtin(&INT_TO_FLOAT, &[arg], Types::FLOAT, arg.span)
+                    }
+                    _ => arg,
+                };
+                let args: Vec<_> = args.iter().enumerate().map(promote).collect();
+                return self.builder.call(overload.callee.clone(), 1, &args, result, span);
+            }
+            Some(resolution) => resolution.result,
+            None if types.iter().any(|types| types.is_never()) => Types::NEVER,
+            // Folding finds this fault, in the words that a run would use.
+            None if self.builder.mode != Mode::Literal && args.iter().all(|arg| arg.value().is_some()) => {
+                Types::ANY
+            }
+            None => {
+                let error = overloads.mismatch(types.iter(), style).at(span);
+                // The language types the joining of unlike lists as a list, and leaves the error to the run.
+                if name == "__add__" && types.iter().all(|types| types.is_within(Types::LISTS)) {
+                    self.builder.faults.warn(error);
+                    Shape::ANY_LIST.into()
+                } else {
+                    self.builder.faults.add(error);
+                    Types::NEVER
+                }
+            }
+        };
+        let dispatch = Dispatch::new(Arc::clone(overloads), style);
+        self.builder.call(Callee::Object(Arc::new(dispatch)), 1, args, result, span)
+    }
+}

@@ -1,0 +1,204 @@
+//! List literals and comprehensions.
+
+use std::sync::Arc;
+
+use jobexpr_vm::builtins::openjd::syntax::{ITERABLE, LIST};
+use jobexpr_vm::builtins::openjd::{TypedList, common_shape};
+use jobexpr_vm::types::{Base, Shape, Types};
+use jobexpr_vm::{Callee, Error, Result, Value, bail, error, excerpt};
+use ruff_python_ast as ast;
+use ruff_text_size::Ranged;
+
+use super::lower::{Lowering, may_be};
+use crate::{Expr, Item, Mode};
+
+/// The one list type in `target`, if it has exactly one. Items are then coerced for it.
+fn target_list(target: Option<Types>) -> Option<Shape> {
+    target?.intersection(Types::LISTS).single().filter(|list| !matches!(list.base(), Base::Any | Base::Null))
+}
+
+fn maker(list: Option<Shape>) -> Callee {
+    list.map_or(Callee::Builtin(&LIST), |list| Callee::Object(Arc::new(TypedList(list))))
+}
+
+/// The members of `types` that can be an item of a list.
+fn as_items(types: Types) -> Result<Types> {
+    match types.without(Types::NULL).lists().items() {
+        items if !items.is_never() || types.is_never() => Ok(items),
+        _ if types == Types::NULL => bail!(Type, "null cannot be an item of a list"),
+        _ => bail!(Type, "lists may be nested only two deep"),
+    }
+}
+
+/// The item types of a list that holds an item of each of these types.
+fn common_items(items: &[Expr<'_>]) -> Result<Types> {
+    let mut common = Types::NULL;
+    for (position, item) in items.iter().enumerate() {
+        let next = as_items(item.types).map_err(|error| error.at(item.span))?;
+        let pairs = common.shapes().flat_map(|a| next.shapes().map(move |b| (a, b)));
+        let is_vague = |shape: Shape| shape.base() == Base::Any;
+        let joined =
+            pairs.filter_map(
+                |(a, b)| if is_vague(a) || is_vague(b) { Some(Shape::ANY) } else { common_shape(a, b) },
+            );
+        let joined = if position == 0 { next } else { joined.collect() };
+        if joined.is_never() && !common.is_never() && !next.is_never() {
+            return Err(error!(Type, "a list cannot hold both {common} and {next}").at(item.span));
+        }
+        common = joined;
+    }
+    Ok(common)
+}
+
+impl<'l, 'c> Lowering<'l, 'c> {
+    pub fn list(&mut self, list: &ast::ExprList, target: Option<Types>) -> Expr<'c> {
+        let typed = target_list(target);
+        let item_target = typed.and_then(Shape::item).map(Types::of);
+        let items: Vec<_> = list.elts.iter().map(|item| self.lower_to(item, item_target)).collect();
+        let types = match typed.map_or_else(|| common_items(&items).map(Types::lists), |list| Ok(list.into()))
+        {
+            Ok(types) => types,
+            // Folding finds this fault by itself.
+            Err(_)
+                if self.builder.mode != Mode::Literal && items.iter().all(|item| item.value().is_some()) =>
+            {
+                Types::ANY
+            }
+            Err(error) => {
+                self.builder.faults.add(error);
+                Types::NEVER
+            }
+        };
+        self.builder.call(maker(typed), 0, &items, types, self.span(list))
+    }
+
+    pub fn comprehension(&mut self, comprehension: &ast::ExprListComp, target: Option<Types>) -> Expr<'c> {
+        let (span, clause) = (self.span(comprehension), &comprehension.generators[0]);
+        let name = &self.source[clause.target.range()];
+        if self.variables.iter().any(|variable| variable.0 == name) || self.scope.get(name).is_some() {
+            let error = error!(Name, "the loop variable {} would hide a binding of that name", excerpt(name));
+            return self.builder.raise(error, self.span(&clause.target));
+        }
+        let typed = target_list(target);
+        let turn = Turn {
+            name,
+            filter: clause.ifs.first(),
+            item: &comprehension.elt,
+            target: typed.and_then(Shape::item).map(Types::of),
+        };
+        let source = self.lower(&clause.iter);
+        let variable_types = self.items_of(source);
+        let (local, variable) = self.builder.local(variable_types, self.span(&clause.target));
+
+        let mark = self.builder.faults.mark();
+        let (filter, item) = if variable_types.is_never() {
+            (None, self.unreachable(span))
+        } else {
+            self.turn(&turn, variable)
+        };
+        let item_types =
+            as_items(item.types).unwrap_or_else(|error| self.fault_in_items(error.at(item.span)));
+        let is_blocked = filter.is_some_and(|filter| filter.types.is_never());
+        self.builder.faults.may_be_skipped(mark);
+
+        let mut body = self.builder.slice(&[Item::One(item)]);
+        if let Some(condition) = filter {
+            body = self.builder.slice(&[Item::When { condition, body }]);
+        }
+        let guard = (!source.types.is_within(Types::LISTS | Types::RANGE)).then_some(&ITERABLE);
+        let is_filled = filter.is_none()
+            && !item_types.is_never()
+            && source.value().is_some_and(|source| first_items(source).next().is_some());
+        let types = match typed {
+            Some(list) => list.into(),
+            None if variable_types.contains(Shape::ANY) && !source.types.is_within(Types::LISTS) => {
+                Shape::ANY_LIST.into()
+            }
+            None if is_blocked => Shape::EMPTY_LIST.into(),
+            None => if is_filled { item_types } else { item_types | Types::NULL }.lists(),
+        };
+        let list =
+            self.builder.gather(maker(typed), 0, &[Item::Each { local, source, guard, body }], types, span);
+        match source.value() {
+            Some(source)
+                if list.value().is_none() && !list.types.is_never() && self.surely_fails(&turn, source) =>
+            {
+                self.builder.narrowed(list, Types::NEVER)
+            }
+            _ => list,
+        }
+    }
+
+    fn fault_in_items(&mut self, error: Error) -> Types {
+        self.builder.faults.add(error);
+        Types::NEVER
+    }
+
+    /// The types of a loop variable that goes through `source`.
+    fn items_of(&mut self, source: Expr<'c>) -> Types {
+        if !may_be(source.types, Types::LISTS | Types::RANGE) && !source.types.is_never() {
+            // The language leaves this to the run unless the value is known.
+            let error = error!(Type, "a comprehension needs a list or a range_expr, not {}", source.types)
+                .at(source.span);
+            if source.value().is_some() {
+                self.builder.faults.add(error)
+            } else {
+                self.builder.faults.warn(error)
+            }
+            return Types::ANY;
+        }
+        let listed = source.types.items().without(Types::NULL);
+        match source.types {
+            types if types.contains(Shape::ANY) => Types::ANY,
+            types if types.contains(Shape::RANGE) => listed | Types::INT,
+            _ => listed,
+        }
+    }
+
+    /// Lowers the filter and the item of a comprehension, with `variable` as its loop variable.
+    fn turn(&mut self, turn: &Turn<'l, '_>, variable: Expr<'c>) -> (Option<Expr<'c>>, Expr<'c>) {
+        self.variables.push((turn.name, variable));
+        let filter = turn.filter.map(|filter| self.condition(filter));
+        let item = match filter {
+            Some(filter) => self.when(filter, true, |this| this.lower_to(turn.item, turn.target)).0,
+            None => self.lower_to(turn.item, turn.target),
+        };
+        self.variables.pop();
+        (filter, item)
+    }
+
+    /// In a check, tries the turns of a loop over a constant, for as long as each is sure to run.
+    fn surely_fails(&mut self, turn: &Turn<'l, '_>, source: Value<'c>) -> bool {
+        const BYTES_PER_PREVIEW: usize = 256;
+        let cost = 1
+            + (usize::from(turn.item.range().len()) + turn.filter.map_or(0, |f| f.range().len().into()))
+                / BYTES_PER_PREVIEW;
+        let mark = self.builder.faults.mark();
+        for item in first_items(source) {
+            if !matches!(self.builder.mode, Mode::Check(_)) || self.previews_left < cost {
+                break;
+            }
+            self.previews_left -= cost;
+            let (filter, _) = self.turn(turn, self.builder.constant(item, self.span(turn.item)));
+            if self.builder.faults.any_since(mark) || filter.is_some_and(|filter| filter.value().is_none()) {
+                break;
+            }
+        }
+        self.builder.faults.any_since(mark)
+    }
+}
+
+/// What a comprehension does for each item.
+struct Turn<'l, 't> {
+    name: &'l str,
+    filter: Option<&'t ast::Expr>,
+    item: &'t ast::Expr,
+    target: Option<Types>,
+}
+
+fn first_items(source: Value<'_>) -> impl Iterator<Item = Value<'_>> {
+    (0..).map_while(move |index| match source {
+        Value::Range(range) => range.get(index as u64).map(Value::Int),
+        _ => source.as_list()?.get(index).copied(),
+    })
+}

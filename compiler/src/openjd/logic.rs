@@ -1,0 +1,171 @@
+//! Conditionals, `and`, `or` and chained comparisons: the code that a run may skip.
+
+use jobexpr_vm::builtins::openjd::CallStyle;
+use jobexpr_vm::builtins::openjd::syntax::{CONDITION, IS_TRUTHY};
+use jobexpr_vm::types::{Shape, Types};
+use jobexpr_vm::{Error, Span, Value, error};
+use ruff_python_ast::{self as ast, BoolOp, CmpOp};
+
+use super::grammar::comparison_name;
+use super::lower::{Lowering, may_be};
+use crate::{Expr, Mode, descend};
+
+/// What `if`, `and` and `or` cost. The specification leaves it open; at zero, a loop could do any
+/// amount of them for nothing.
+const BRANCH_COST: u16 = 1;
+
+impl<'c> Lowering<'_, 'c> {
+    /// Lowers code that runs only if the boolean `condition` is `truth`. Also gives its first fault.
+    pub fn when(
+        &mut self,
+        condition: Expr<'c>,
+        truth: bool,
+        lower: impl FnOnce(&mut Self) -> Expr<'c>,
+    ) -> (Expr<'c>, Option<Error>) {
+        match self.builder.decided(condition) {
+            Some(decided) if decided == truth => (descend(|| lower(self)), None),
+            Some(_) => (self.unreachable(condition.span), None),
+            None => {
+                let mark = self.builder.faults.mark();
+                let expr = descend(|| lower(self));
+                (expr, self.builder.faults.may_be_skipped(mark))
+            }
+        }
+    }
+
+    /// Stands for code that no run reaches.
+    pub fn unreachable(&self, span: Span) -> Expr<'c> {
+        self.builder.narrowed(self.builder.constant(Value::Null, span), Types::NEVER)
+    }
+
+    /// Lowers an expression that must give a bool.
+    pub fn condition(&mut self, expr: &ast::Expr) -> Expr<'c> {
+        let condition = self.lower(expr);
+        if condition.types.is_within(Types::BOOL) {
+            return condition;
+        }
+        let is_possible = may_be(condition.types, Types::BOOL);
+        if !is_possible {
+            let error = error!(Type, "a condition must be a bool, not {}", condition.types);
+            self.builder.faults.add(error.at(condition.span));
+        }
+        self.builder.builtin(
+            &CONDITION,
+            &[condition],
+            if is_possible { Types::BOOL } else { Types::NEVER },
+            condition.span,
+        )
+    }
+
+    pub fn conditional(&mut self, choice: &ast::ExprIf, target: Option<Types>) -> Expr<'c> {
+        let condition = self.condition(&choice.test);
+        let (then, first) = self.when(condition, true, |this| this.lower_to(&choice.body, target));
+        let (otherwise, second) = self.when(condition, false, |this| this.lower_to(&choice.orelse, target));
+        if let (Some(first), Some(second)) = (first, second) {
+            let other = second.message().lines().next().unwrap_or_default();
+            self.builder.faults.add(first.with_note(format_args!("the other branch fails too: {other}")));
+        }
+        self.builder.branch(BRANCH_COST, condition, then, otherwise, self.span(choice))
+    }
+
+    /// `and` and `or` give one of their operands. Only null and false are falsy.
+    pub fn logic(&mut self, operator: BoolOp, operands: &[ast::Expr], span: Span) -> Expr<'c> {
+        let first = self.lower(&operands[0]);
+        if operands.len() == 1 {
+            return first;
+        }
+        let boolean = |truth| if first.can_be(truth) { Types::BOOL } else { Types::NEVER };
+        let truthy = first.types.without(Types::NULL | Types::BOOL) | boolean(true);
+        let falsy = boolean(false) | if first.types.admits(Shape::NULL) { Types::NULL } else { Types::NEVER };
+        let stops_on = operator == BoolOp::Or;
+        let kept_types = if stops_on { truthy } else { falsy };
+        let rest = |this: &mut Self| this.logic(operator, &operands[1..], span);
+
+        let is_decided_by_type = truthy.is_never() != falsy.is_never();
+        if first.types.is_within(Types::BOOL) && !is_decided_by_type {
+            return self.short_circuit(
+                BRANCH_COST,
+                first,
+                stops_on,
+                self.builder.constant(stops_on.into(), span),
+                rest,
+            );
+        }
+        let binding = self.builder.bind(first);
+        let test = match is_decided_by_type {
+            true => self.builder.constant(falsy.is_never().into(), span),
+            false => self.builder.builtin(&IS_TRUTHY, &[binding.variable], Types::BOOL, first.span),
+        };
+        let kept = match kept_types.single() {
+            Some(Shape::BOOL) => self.builder.constant(stops_on.into(), span),
+            Some(Shape::NULL) => self.builder.constant(Value::Null, span),
+            _ => self.builder.narrowed(binding.variable, kept_types),
+        };
+        let chosen = self.short_circuit(BRANCH_COST, test, stops_on, kept, rest);
+        // A check wants a value that is known whatever `first` is; a run must still evaluate that.
+        if self.is_check() && chosen.value().is_some() && first.value().is_none() && !first.types.is_never() {
+            return chosen;
+        }
+        self.builder.within(binding, chosen, span)
+    }
+
+    fn is_check(&self) -> bool {
+        matches!(self.builder.mode, Mode::Check(_))
+    }
+
+    /// `kept` if the boolean `test` is `stops_on`, else `rest`.
+    fn short_circuit(
+        &mut self,
+        cost: u16,
+        test: Expr<'c>,
+        stops_on: bool,
+        kept: Expr<'c>,
+        rest: impl FnOnce(&mut Self) -> Expr<'c>,
+    ) -> Expr<'c> {
+        let (rest, _) = self.when(test, !stops_on, rest);
+        let agree = |(a, b): (Value<'_>, Value<'_>)| {
+            a.as_bool().is_some() && a.as_bool() == b.as_bool() || a.is_null() && b.is_null()
+        };
+        if self.is_check()
+            && test.value().is_none()
+            && !test.types.is_never()
+            && kept.value().zip(rest.value()).is_some_and(agree)
+        {
+            return rest;
+        }
+        let span =
+            Span { start: test.span.start.min(kept.span.start), end: test.span.end.max(rest.span.end) };
+        let (then, otherwise) = if stops_on { (kept, rest) } else { (rest, kept) };
+        self.builder.branch(cost, test, then, otherwise, span)
+    }
+
+    /// `left a b c`: each operand is evaluated once, and the first false comparison ends it.
+    pub fn comparisons(&mut self, left: Expr<'c>, operators: &[CmpOp], operands: &[ast::Expr]) -> Expr<'c> {
+        let (operator, is_last) = (operators[0], operators.len() == 1);
+        let name = comparison_name(operator).unwrap_or_default();
+        let is_membership = matches!(operator, CmpOp::In | CmpOp::NotIn);
+        if is_last && !is_membership {
+            let right = self.lower(&operands[0]);
+            return self.operator(name, &[left, right], CallStyle::Operator, left.span.through(right.span));
+        }
+        // `in` takes its operands in the other order, and a chain needs the right one twice.
+        let left = self.builder.bind(left);
+        let right = self.lower(&operands[0]);
+        let right = if is_last { Err(right) } else { Ok(self.builder.bind(right)) };
+        let (a, b) = (left.variable, right.map_or_else(|right| right, |bound| bound.variable));
+        let span = a.span.through(b.span);
+        let mut result =
+            self.operator(name, &if is_membership { [b, a] } else { [a, b] }, CallStyle::Operator, span);
+        if let Ok(right) = right {
+            let failed = self.builder.constant(Value::False, span);
+            result = self.short_circuit(0, result, false, failed, |this| {
+                this.comparisons(b, &operators[1..], &operands[1..])
+            });
+            if self.is_check() && result.value().is_some() && (a.value().is_none() || b.value().is_none()) {
+                return result;
+            }
+            result = self.builder.within(right, result, result.span);
+        }
+        self.builder.within(left, result, result.span)
+    }
+}

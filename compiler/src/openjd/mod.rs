@@ -1,0 +1,22 @@
+//! The front end for OpenJD's expression language. Only this module sees Ruff's syntax tree.
+
+mod calls;
+mod format;
+mod grammar;
+mod lists;
+mod literal;
+mod logic;
+mod lower;
+mod parse;
+mod prescan;
+
+pub use format::{Segment, split_format_string};
+pub use lower::Frontend;
+pub use parse::usage;
+
+use jobexpr_vm::Span;
+use ruff_text_size::Ranged;
+
+fn span_of(node: &impl Ranged) -> Span {
+    Span { start: node.start().into(), end: node.end().into() }
+}

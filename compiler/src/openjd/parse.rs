@@ -1,0 +1,70 @@
+//! From text to a syntax tree that is known to be in the grammar.
+
+use jobexpr_vm::{Error, Result, Span, error};
+use ruff_python_ast as ast;
+use ruff_python_parser::{Mode, ParseError, ParseErrorType};
+
+use super::grammar::Grammar;
+use super::prescan::prescan;
+use super::span_of;
+use crate::Usage;
+
+/// Parses `source` and lends the tree to `read`. `usage` receives the names that it mentions.
+pub fn with_tree<T>(
+    source: &str,
+    usage: Option<&mut Usage>,
+    read: impl FnOnce(&ast::Expr) -> T,
+) -> Result<T> {
+    /// Dropping a tree recurses, with no check of the stack on the way.
+    const STACK_PER_LEVEL: usize = 1024;
+    let prescanned = prescan(source)?;
+    if source.trim().is_empty() {
+        return Err(error!(Syntax, "the expression is empty").at(Span::new(0, source.len())));
+    }
+    let stack = (64 + prescanned.depth) * STACK_PER_LEVEL;
+    stacker::maybe_grow(stack, stack + (1 << 20), || {
+        let parsed = ruff_python_parser::parse(&prescanned.text, Mode::ParenthesizedExpression.into());
+        let parsed = parsed.map_err(|error| syntax_error(source, &error))?;
+        let ast::Mod::Expression(module) = parsed.syntax() else { return Err(Error::misfit()) };
+        Grammar::new(source, usage).check(&module.body)?;
+        Ok(read(&module.body))
+    })
+}
+
+/// The symbols and functions that `source` mentions, added to `usage`.
+pub fn usage(source: &str, usage: &mut Usage) -> Result<()> {
+    with_tree(source, Some(usage), |_| ())
+}
+
+fn syntax_error(source: &str, error: &ParseError) -> Error {
+    let Span { start, end } = span_of(&error.location);
+    let (start, end) = (source.floor_char_boundary(start as usize), source.ceil_char_boundary(end as usize));
+    let rest = source[start..].trim_start();
+    let advice = [
+        ("&&", "and"),
+        ("||", "or"),
+        ("&", "and"),
+        ("|", "or"),
+        ("!", "not"),
+        ("?", "a if c else b"),
+        ("=", "=="),
+    ]
+    .into_iter()
+    .find(|(foreign, _)| rest.starts_with(foreign) && !rest.starts_with("!=") && !rest.starts_with("=="))
+    .map(|(_, ours)| format!("; write '{ours}'"))
+    .unwrap_or_default();
+    let message = match &error.error {
+        ParseErrorType::ExpectedExpression if rest.is_empty() => {
+            "the expression ends where a value should follow".to_owned()
+        }
+        ParseErrorType::UnexpectedExpressionToken => {
+            "unexpected text after the end of the expression".to_owned()
+        }
+        other => {
+            let mut message = other.to_string();
+            message.get_mut(..1).into_iter().for_each(str::make_ascii_lowercase);
+            message
+        }
+    };
+    error!(Syntax, "{message}{advice}").at(Span::new(start, end))
+}

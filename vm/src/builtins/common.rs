@@ -1,0 +1,86 @@
+//! Built-ins and list algorithms that mean the same in every language that has them.
+
+use std::cmp::Ordering;
+
+use crate::types::Shape;
+use crate::{Builtin, Context, List, Opcode, Result, Value, builtin};
+
+/// The opposite of a boolean.
+pub const NOT: Builtin =
+    builtin!("not(bool) -> bool", |cx, value: bool| !value).opcode(Opcode::Not).implicit();
+
+/// The bytes inside a list's items, beyond the few that one operation for each item pays for.
+#[inline]
+pub fn bulk(list: Value<'_>) -> usize {
+    const FREE_PER_ITEM: usize = 96;
+    list.footprint().saturating_sub(list.as_list().map_or(0, |items| (items.len() + 1) * FREE_PER_ITEM))
+}
+
+/// Charges for sorting a list.
+pub fn charge_sort(cx: &mut Context<'_>, list: &List<'_>) -> Result<()> {
+    let count = list.items().len();
+    cx.charge(count)?;
+    cx.surcharge(bulk(Value::List(list)).saturating_mul(count.checked_ilog2().unwrap_or(0) as usize), 512)
+}
+
+/// A list of type `shape` of `count` items, charged for each before any is made.
+#[inline]
+pub fn collect<'a>(
+    cx: &mut Context<'a>,
+    count: u64,
+    items: impl Iterator<Item = Value<'a>>,
+    shape: Shape,
+) -> Result<Value<'a>> {
+    cx.meter.charge(count)?;
+    let count = usize::try_from(count).unwrap_or(usize::MAX);
+    let mut list = cx.vec(count)?;
+    list.extend(items.take(count));
+    cx.typed_list(list, shape)
+}
+
+/// The ints from `start` up to but not including `stop`, `step` apart, as their number and an
+/// iterator. `step` must not be zero.
+#[inline]
+pub fn int_sequence(start: i64, stop: i64, step: i64) -> (u64, impl Iterator<Item = Value<'static>>) {
+    let is_empty = if step > 0 { start >= stop } else { start <= stop };
+    let count = if is_empty { 0 } else { start.abs_diff(stop).div_ceil(step.unsigned_abs()) };
+    (count, (0..count).map(move |index| Value::Int(start.wrapping_add(step.wrapping_mul(index as i64)))))
+}
+
+/// The position that `index` means among `length` items, counting from the end if it is negative.
+#[inline]
+pub fn position(index: i64, length: u64) -> Option<u64> {
+    let position = if index < 0 { length.checked_add_signed(index)? } else { index as u64 };
+    (position < length).then_some(position)
+}
+
+/// Which of several equal items to keep.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Keep {
+    /// The leftmost.
+    First,
+    /// The rightmost.
+    Last,
+}
+
+/// `list` without repeats. `order` must be a total order in which only repeats are equal.
+pub fn without_repeats<'a>(
+    cx: &mut Context<'a>,
+    list: &List<'a>,
+    keep: Keep,
+    order: impl Fn(Value<'a>, Value<'a>) -> Ordering,
+) -> Result<Value<'a>> {
+    charge_sort(cx, list)?;
+    let items = list.items();
+    // Sorting has no worst case for a stranger to find, as hashing would.
+    let mut positions = cx.vec(items.len())?;
+    positions.extend(0..items.len());
+    positions.sort_unstable_by(|&a, &b| {
+        order(items[a], items[b]).then(if keep == Keep::First { a.cmp(&b) } else { b.cmp(&a) })
+    });
+    positions.dedup_by(|&mut a, &mut b| order(items[a], items[b]).is_eq());
+    positions.sort_unstable();
+    let mut kept = cx.vec(positions.len())?;
+    kept.extend(positions.iter().map(|&position| items[position]));
+    cx.typed_list(kept, list.shape())
+}

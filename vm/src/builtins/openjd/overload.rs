@@ -1,0 +1,320 @@
+//! Choosing an overload: from types when compiling, and from the values' tags when types cannot say.
+
+use std::fmt::Display;
+use std::sync::Arc;
+
+use super::{Overload, coerce, coerced_types};
+use crate::types::{Base, Shape, Types};
+use crate::{Context, Error, Function, Result, Value, error};
+
+/// How a call was written, which decides the conversions that its arguments may get.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CallStyle {
+    /// `a + b`: an int may become a float, and a path a string.
+    Operator,
+    /// `f(a, b)`: as an operator, and failing that, any coercion.
+    Function,
+    /// `a.f(b)`: as a function, but `a` is never converted.
+    Method,
+    /// `a[b]` or `a.p`: nothing is converted.
+    Exact,
+}
+
+impl CallStyle {
+    fn promotes(self, position: usize) -> bool {
+        self != Self::Exact && (self != Self::Method || position > 0)
+    }
+
+    fn coerces(self, position: usize) -> bool {
+        self != Self::Operator && self.promotes(position)
+    }
+}
+
+/// Everything that one name can mean.
+#[derive(Clone)]
+pub struct Overloads {
+    name: Box<str>,
+    overloads: Vec<Overload>,
+}
+
+/// What the types of a call's arguments settle.
+pub struct Resolution<'l> {
+    /// The type of the result.
+    pub result: Types,
+    /// The overload that every run would choose, if there is one and it needs no conversion but
+    /// that of an argument known to be an int.
+    pub direct: Option<&'l Overload>,
+}
+
+fn promoted(shape: Shape) -> Shape {
+    match shape {
+        Shape::INT => Shape::FLOAT,
+        Shape::PATH => Shape::STRING,
+        other => other,
+    }
+}
+
+impl Overload {
+    /// Whether an argument of this type is promoted on its way to the parameter at `position`.
+    pub fn promotes(&self, position: usize, shape: Shape) -> bool {
+        !self.accepts[position].contains(shape)
+    }
+}
+
+impl Overloads {
+    /// Past this many combinations of argument types, a call is typed more roughly.
+    const MOST_COMBINATIONS: usize = 600;
+
+    pub(super) fn new(name: &str) -> Self {
+        Self { name: name.into(), overloads: Vec::new() }
+    }
+
+    pub(super) fn add(&mut self, overload: Overload) {
+        match self.overloads.iter_mut().find(|old| old.parameters == overload.parameters) {
+            Some(old) => *old = overload,
+            None => self.overloads.push(overload),
+        }
+    }
+
+    /// The overloads, in the order in which they are tried.
+    pub fn all(&self) -> &[Overload] {
+        &self.overloads
+    }
+
+    fn with_arity(&self, arity: usize) -> impl Iterator<Item = &Overload> + Clone {
+        self.overloads.iter().filter(move |overload| overload.accepts.len() == arity)
+    }
+
+    /// The first overload that takes `args` with the fewest promotions, and how many those are.
+    #[inline]
+    fn select(
+        &self,
+        args: impl ExactSizeIterator<Item = Shape> + Clone,
+        style: CallStyle,
+    ) -> Option<(&Overload, usize)> {
+        let mut best: Option<(&Overload, usize)> = None;
+        for overload in self.with_arity(args.len()) {
+            let mut pairs = args.clone().zip(&overload.accepts).enumerate();
+            let promotions =
+                pairs.try_fold(0, |count, (position, (arg, accepts))| match accepts.contains(arg) {
+                    true => Some(count),
+                    false => {
+                        (style.promotes(position) && accepts.contains(promoted(arg))).then_some(count + 1)
+                    }
+                });
+            match promotions {
+                Some(0) => return Some((overload, 0)),
+                Some(count) if best.is_none_or(|best| count < best.1) => best = Some((overload, count)),
+                _ => {}
+            }
+        }
+        best
+    }
+
+    /// What an argument is coerced to when no overload takes the call as it is. Where an overload
+    /// is generic, the only coercion is that of a range to a list.
+    fn coercion_target(&self, arity: usize, position: usize, arg: Shape, style: CallStyle) -> Types {
+        let overloads = self.with_arity(arity);
+        let accepted: Types = overloads.clone().map(|overload| overload.accepts[position]).collect();
+        if !style.coerces(position) || accepted.contains(arg) {
+            arg.into()
+        } else if overloads.clone().any(|overload| overload.is_generic_at(position)) {
+            if arg == Shape::RANGE { Shape::INT_LIST.into() } else { arg.into() }
+        } else {
+            overloads.map(|overload| Types::from(&overload.parameters[position])).collect()
+        }
+    }
+
+    /// Types a call. `None` means that it fails whatever the values are.
+    pub fn resolve(&self, args: &[Types], style: CallStyle) -> Option<Resolution<'_>> {
+        let is_vague = |types: &Types| types.shapes().any(|shape| shape.base() == Base::Any);
+        let combinations = args.iter().try_fold(1_usize, |product, types| product.checked_mul(types.count()));
+        if args.iter().any(is_vague) || combinations.is_none_or(|count| count > Self::MOST_COMBINATIONS) {
+            return self.resolve_roughly(args, style);
+        }
+        let (mut result, mut direct, mut is_direct) = (None, None, true);
+        for_each_combination(args, &mut |shapes| {
+            let selected = self.select(shapes.iter().copied(), style).map(|(overload, _)| overload);
+            is_direct &= selected.is_some_and(|overload| {
+                let is_free = |(position, &shape): (usize, &Shape)| {
+                    !overload.promotes(position, shape)
+                        || if shape == Shape::INT {
+                            args[position] == Types::INT
+                        } else {
+                            overload.builtin().is_some()
+                        }
+                };
+                std::ptr::eq(*direct.get_or_insert(overload), overload)
+                    && shapes.iter().enumerate().all(is_free)
+            });
+            let found = match selected {
+                Some(overload) => overload.result_for(shapes),
+                None => self.result_after_coercion(shapes, style),
+            };
+            result = either(result, found);
+        });
+        let result = if args.iter().any(|types| types.is_merged()) { result?.merged() } else { result? };
+        Some(Resolution { result, direct: direct.filter(|_| is_direct) })
+    }
+
+    fn result_after_coercion(&self, args: &[Shape], style: CallStyle) -> Option<Types> {
+        let coerced = args.iter().enumerate().map(|(position, &arg)| {
+            coerced_types(arg.into(), self.coercion_target(args.len(), position, arg, style))
+        });
+        let mut result = None;
+        for_each_combination(&coerced.collect::<Vec<_>>(), &mut |shapes| {
+            let selected = self.select(shapes.iter().copied(), style);
+            result = either(result, selected.and_then(|(overload, _)| overload.result_for(shapes)));
+        });
+        result
+    }
+
+    /// Types a call by the overloads that each argument alone could reach.
+    fn resolve_roughly(&self, args: &[Types], style: CallStyle) -> Option<Resolution<'_>> {
+        let reaches = |overload: &Overload, position: usize| {
+            let accepts = overload.accepts[position];
+            args[position].expanded().shapes().any(|shape| {
+                accepts.contains(shape)
+                    || style.promotes(position) && accepts.contains(promoted(shape))
+                    || style.coerces(position) && !coerced_types(shape.into(), accepts).is_never()
+            })
+        };
+        let feasible =
+            self.with_arity(args.len()).filter(|overload| (0..args.len()).all(|at| reaches(overload, at)));
+        let widest = feasible.map(Overload::widest_result).reduce(|a, b| a | b)?;
+        let is_binary_operator = style == CallStyle::Operator && args.len() == 2;
+        let result = match widest {
+            _ if !args.iter().any(|types| types.contains(Shape::ANY)) => widest,
+            _ if is_binary_operator && widest == Types::BOOL => widest,
+            _ if is_binary_operator && widest.is_within(Types::LISTS) => Shape::ANY_LIST.into(),
+            _ => Types::ANY,
+        };
+        Some(Resolution { result, direct: None })
+    }
+
+    /// Says what a call was given and what it could have taken.
+    pub fn mismatch<T: Display>(&self, args: impl ExactSizeIterator<Item = T>, style: CallStyle) -> Error {
+        let arity = args.len();
+        let args: Vec<_> = args.map(|arg| arg.to_string()).collect();
+        let fitting: Vec<_> = self.with_arity(arity).collect();
+        let listed = if fitting.is_empty() { self.overloads.iter().collect() } else { fitting };
+        let wanted = listed.iter().map(|overload| {
+            let parameters: Vec<_> = overload.parameters.iter().map(ToString::to_string).collect();
+            format!("({})", parameters.join(", "))
+        });
+        let wanted = wanted.collect::<Vec<_>>().join(", ");
+        let given = args.join(", ");
+        if let Some(property) = self.name.strip_prefix("__property_").and_then(|name| name.strip_suffix("__"))
+        {
+            return error!(Type, "{given} has no property '{property}'; it is a property of {wanted}");
+        }
+        let what = match operator_symbol(&self.name) {
+            Some(symbol) => format!("'{symbol}'"),
+            None => format!("{}()", self.name),
+        };
+        let has = |name: &str| args.iter().any(|arg| arg == name);
+        let advice = match &*self.name {
+            "__add__" if has("string") && (has("int") || has("float")) => {
+                "; convert the number with string()"
+            }
+            _ if style == CallStyle::Method && args[0] == "path" => {
+                "; a receiver is never converted, so use string() first"
+            }
+            _ => "",
+        };
+        error!(Type, "{what} cannot take ({given}){advice}\nit takes {wanted}")
+    }
+}
+
+fn operator_symbol(name: &str) -> Option<&'static str> {
+    Some(match name.strip_prefix("__")?.strip_suffix("__")? {
+        "add" | "pos" => "+",
+        "sub" | "neg" => "-",
+        "mul" => "*",
+        "truediv" => "/",
+        "floordiv" => "//",
+        "mod" => "%",
+        "pow" => "**",
+        "lt" => "<",
+        "le" => "<=",
+        "gt" => ">",
+        "ge" => ">=",
+        "not" => "not",
+        "contains" => "in",
+        "not_contains" => "not in",
+        "getitem" => "[]",
+        _ => return None,
+    })
+}
+
+fn either(a: Option<Types>, b: Option<Types>) -> Option<Types> {
+    a.into_iter().chain(b).reduce(|a, b| a | b)
+}
+
+fn for_each_combination(args: &[Types], visit: &mut dyn FnMut(&[Shape])) {
+    let mut shapes = vec![Shape::NULL; args.len()];
+    for mut combination in 0..args.iter().map(|types| types.count()).product() {
+        for (shape, types) in shapes.iter_mut().zip(args) {
+            *shape = types.shapes().nth(combination % types.count()).unwrap_or(*shape);
+            combination /= types.count();
+        }
+        visit(&shapes);
+    }
+}
+
+/// The generic call: it chooses among the overloads by the tags of the values.
+pub struct Dispatch {
+    overloads: Arc<Overloads>,
+    style: CallStyle,
+    name: String,
+}
+
+impl Dispatch {
+    /// A call of one of `overloads`.
+    pub fn new(overloads: Arc<Overloads>, style: CallStyle) -> Self {
+        Self { name: format!("{} by tag", overloads.name), overloads, style }
+    }
+
+    fn call_converted<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
+        let Self { overloads, style, .. } = self;
+        let mismatch = || overloads.mismatch(args.iter().map(|arg| arg.shape()), *style);
+        let select = |args: &[Value<'_>]| overloads.select(args.iter().map(|arg| arg.shape()), *style);
+        let converted = cx.arena.bump().alloc_slice_copy(args);
+        if select(args).is_none() {
+            for (position, arg) in converted.iter_mut().enumerate() {
+                let target = overloads.coercion_target(args.len(), position, arg.shape(), *style);
+                if coerced_types(arg.shape().into(), target).is_never() {
+                    return Err(mismatch());
+                }
+                *arg = coerce(cx, *arg, target)?;
+            }
+        }
+        let (overload, _) = select(converted).ok_or_else(mismatch)?;
+        for (position, arg) in converted.iter_mut().enumerate() {
+            match *arg {
+                _ if !overload.promotes(position, arg.shape()) => {}
+                Value::Int(int) => *arg = (int as f64).into(),
+                Value::Path(path) => *arg = cx.arena.string(path.text()),
+                _ => {}
+            }
+        }
+        overload.callee.call(cx, converted)
+    }
+}
+
+impl Function for Dispatch {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn call<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
+        match self.overloads.select(args.iter().map(|arg| arg.shape()), self.style) {
+            Some((overload, 0)) => overload.callee.call(cx, args),
+            _ => self.call_converted(cx, args),
+        }
+    }
+
+    fn is_pure(&self) -> bool {
+        self.overloads.overloads.iter().all(|overload| overload.callee.is_pure())
+    }
+}

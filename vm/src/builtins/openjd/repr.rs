@@ -1,0 +1,110 @@
+//! The `repr_*` functions, which embed a value in a script.
+
+use crate::text::quote::{is_shell_word, write_cmd, write_powershell, write_python, write_shell};
+use crate::text::{JsonStyle, Sink, TextBuffer, print, write_json, write_text};
+use crate::{Builtin, Context, Result, Value, builtin};
+
+pub const FUNCTIONS: &[Builtin] = &[
+    builtin!("repr_sh(path | string) -> string", |cx, value: Value| match value.as_str() {
+        Some(word) if is_shell_word(word) => cx.charge_text(word.len()).map(|()| word)?,
+        _ => words(cx, value, write_shell)?,
+    }),
+    builtin!("repr_sh(list[path] | list[string]) -> string", |cx, list: Value| words(cx, list, write_shell)?),
+    builtin!("repr_cmd(path | string) -> string", |cx, value: Value| cmd(cx, value)?),
+    builtin!("repr_cmd(list[path] | list[string]) -> string", |cx, list: Value| cmd(cx, list)?),
+    builtin!("repr_pwsh(T) -> string", |cx, value: Value| literal(cx, value, &POWERSHELL)?),
+    builtin!("repr_py(T) -> string", |cx, value: Value| literal(cx, value, &PYTHON)?),
+    builtin!("repr_json(T) -> string", |cx, value: Value| {
+        print(cx, value, |out| write_json(out, value, JsonStyle { ascii: true, ..JsonStyle::SPACED }))?
+    }),
+];
+
+/// One quoted word, or those of a list with spaces between.
+fn words<'a>(
+    cx: &mut Context<'a>,
+    value: Value<'a>,
+    quote: impl Fn(&mut TextBuffer<'a>, &str),
+) -> Result<&'a str> {
+    let alone = [value];
+    print(cx, value, |out| {
+        for (position, word) in
+            value.as_list().unwrap_or(&alone).iter().filter_map(|word| word.as_str()).enumerate()
+        {
+            if position > 0 {
+                out.put_char(' ');
+            }
+            quote(out, word);
+        }
+    })
+}
+
+fn cmd<'a>(cx: &mut Context<'a>, value: Value<'a>) -> Result<&'a str> {
+    charge_by_character(cx, value)?;
+    let revision = cx.settings.revision;
+    words(cx, value, |out, word| write_cmd(out, word, revision))
+}
+
+/// These writers look at one character at a time.
+fn charge_by_character(cx: &mut Context<'_>, value: Value<'_>) -> Result<()> {
+    cx.surcharge(value.footprint() & !127, 32)
+}
+
+/// How a scripting language writes literals.
+struct Literals {
+    null: &'static str,
+    booleans: [&'static str; 2],
+    brackets: [&'static str; 2],
+    /// What keeps a list that holds one list from being flattened.
+    lone_list_prefix: &'static str,
+    string: fn(&mut TextBuffer<'_>, &str),
+}
+
+const POWERSHELL: Literals = Literals {
+    null: "$null",
+    booleans: ["$false", "$true"],
+    brackets: ["@(", ")"],
+    lone_list_prefix: ",",
+    string: |out, text| write_powershell(out, text),
+};
+
+const PYTHON: Literals = Literals {
+    null: "None",
+    booleans: ["False", "True"],
+    brackets: ["[", "]"],
+    lone_list_prefix: "",
+    string: |out, text| write_python(out, text),
+};
+
+fn literal<'a>(cx: &mut Context<'a>, value: Value<'a>, language: &Literals) -> Result<&'a str> {
+    charge_by_character(cx, value)?;
+    print(cx, value, |out| write_literal(out, value, language))
+}
+
+fn write_literal(out: &mut TextBuffer<'_>, value: Value<'_>, language: &Literals) {
+    match value {
+        Value::Null => out.put(language.null),
+        Value::False => out.put(language.booleans[0]),
+        Value::True => out.put(language.booleans[1]),
+        Value::String(text) => (language.string)(out, text),
+        Value::Path(path) => (language.string)(out, path.text()),
+        Value::Range(range) => {
+            out.put_char('\'');
+            range.write(out);
+            out.put_char('\'');
+        }
+        Value::List(list) => {
+            out.put(language.brackets[0]);
+            if let [Value::List(_)] = list.items() {
+                out.put(language.lone_list_prefix);
+            }
+            for (position, &item) in list.items().iter().enumerate() {
+                if position > 0 {
+                    out.put(", ");
+                }
+                write_literal(out, item, language);
+            }
+            out.put(language.brackets[1]);
+        }
+        _ => write_text(out, value),
+    }
+}

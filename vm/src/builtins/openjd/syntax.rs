@@ -1,0 +1,54 @@
+//! The steps that stand for syntax rather than for a call: conditions, lists and format strings.
+
+use super::infer_list;
+use crate::text::{to_text, write_text};
+use crate::{Builtin, Context, Opcode, Result, Value, bail, builtin};
+
+/// Promotes an int.
+pub const INT_TO_FLOAT: Builtin =
+    builtin!("float(int) -> float", |cx, int: i64| int as f64).opcode(Opcode::IntToFloat).implicit();
+
+/// Checks the condition of an `if`.
+pub const CONDITION: Builtin = builtin!("condition(T) -> bool", |cx, value: Value| {
+    match value.as_bool() {
+        Some(truth) => truth,
+        None => bail!(Type, "a condition must be a bool, not {}", value.shape()),
+    }
+})
+.implicit();
+
+/// The test that `and` and `or` make: only null and false fail it.
+pub const IS_TRUTHY: Builtin =
+    builtin!("is_truthy(T) -> bool", |cx, value: Value| !matches!(value, Value::Null | Value::False))
+        .implicit();
+
+/// Checks what a comprehension goes through.
+pub const ITERABLE: Builtin = builtin!("iterable(T) -> nulltype", |cx, value: Value| {
+    match value {
+        Value::List(_) | Value::Range(_) => Value::Null,
+        _ => bail!(Type, "a comprehension needs a list or a range_expr, not {}", value.shape()),
+    }
+})
+.implicit();
+
+/// A list literal or comprehension with no target type.
+pub const LIST: Builtin =
+    builtin!("list(...) -> list[T]", |cx, items @ ..| infer_list(cx, items)?).implicit();
+
+/// A format string with text around its expressions.
+pub const FORMAT: Builtin = builtin!("format(...) -> string", |cx, parts @ ..| format(cx, parts)?).implicit();
+
+fn format<'a>(cx: &mut Context<'a>, parts: &[Value<'a>]) -> Result<&'a str> {
+    const LONGEST_NUMBER: usize = 24;
+    if let &[only] = parts {
+        return to_text(cx, only);
+    }
+    let expected =
+        parts.iter().map(|part| part.as_str().map_or(LONGEST_NUMBER + part.footprint(), str::len)).sum();
+    cx.surcharge(expected, 256)?;
+    parts
+        .iter()
+        .filter(|part| part.as_list().is_some())
+        .try_for_each(|&list| crate::text::charge_printing(cx, list))?;
+    cx.write(expected, |out| parts.iter().for_each(|&part| write_text(out, part)))
+}

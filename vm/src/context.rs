@@ -1,0 +1,138 @@
+//! What a built-in works with: the meter, and allocation that asks the meter first.
+
+use bumpalo::collections::Vec as ArenaVec;
+
+use crate::path::PathFormat;
+use crate::text::TextBuffer;
+use crate::types::Shape;
+use crate::{Arena, Entry, Limits, Meter, PatternCache, Result, Value};
+
+/// Which text of the specifications to follow, in the few places where today's tools have moved on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Revision {
+    /// The published specifications: OpenJD's of February 2026, and JX's manual.
+    #[default]
+    Spec,
+    /// The reference implementations as of December 2026.
+    V2026_12,
+}
+
+/// The choices that change what a built-in does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Settings {
+    /// The rules that file paths follow.
+    pub path_format: PathFormat,
+    /// The text of the specification to follow.
+    pub revision: Revision,
+}
+
+/// The surroundings of one evaluation.
+pub struct Context<'a> {
+    /// Where new values go. Anything whose size depends on the data needs a reservation first.
+    pub arena: &'a Arena,
+    /// The account of operations and memory.
+    pub meter: Meter,
+    /// The program's settings.
+    pub settings: Settings,
+    pub(crate) patterns: &'a PatternCache,
+}
+
+impl<'a> Context<'a> {
+    /// A context with nothing spent.
+    #[inline]
+    pub fn new(arena: &'a Arena, patterns: &'a PatternCache, settings: Settings, limits: Limits) -> Self {
+        Self { arena, meter: Meter::new(limits), settings, patterns }
+    }
+
+    /// Charges for going through `count` items.
+    #[inline]
+    pub fn charge(&mut self, count: usize) -> Result<()> {
+        self.meter.charge(count as u64)
+    }
+
+    /// Charges for going through `bytes` of text.
+    #[inline]
+    pub fn charge_text(&mut self, bytes: usize) -> Result<()> {
+        self.charge(bytes.div_ceil(256))
+    }
+
+    /// Charges one operation for each whole `per` of `amount`. This is for work that the
+    /// specification does not count: free in small amounts, yet never unbounded.
+    #[inline]
+    pub fn surcharge(&mut self, amount: usize, per: usize) -> Result<()> {
+        self.charge(amount / per)
+    }
+
+    /// Makes text with `write`, which should need about `expected` bytes. If it needs more, the
+    /// first pass only measures, and a second writes once the meter has granted the room.
+    #[inline]
+    pub fn write(&mut self, expected: usize, write: impl Fn(&mut TextBuffer<'a>)) -> Result<&'a str> {
+        let mut capacity = if expected <= self.meter.room() { expected } else { 0 };
+        loop {
+            let mut buffer = TextBuffer::new(self.arena, capacity);
+            write(&mut buffer);
+            self.meter.reserve(buffer.wanted())?;
+            match buffer.finish() {
+                Ok(text) => return Ok(text),
+                Err(wanted) => capacity = wanted,
+            }
+        }
+    }
+
+    /// Joins `pieces` in one allocation.
+    #[inline]
+    pub fn concat<const N: usize>(&mut self, pieces: [&str; N]) -> Result<&'a str> {
+        let length = pieces.iter().map(|piece| piece.len()).sum();
+        self.meter.reserve(length)?;
+        let mut text = bumpalo::collections::String::with_capacity_in(length, self.arena.bump());
+        for piece in pieces {
+            text.push_str(piece);
+        }
+        Ok(text.into_bump_str())
+    }
+
+    /// An empty vector in the arena. The caller must not push more than `capacity` items.
+    #[inline]
+    pub fn vec<T>(&mut self, capacity: usize) -> Result<ArenaVec<'a, T>> {
+        self.meter.reserve(capacity.saturating_mul(size_of::<T>()))?;
+        Ok(ArenaVec::with_capacity_in(capacity, self.arena.bump()))
+    }
+
+    /// Pushes onto a vector whose final size is not known, asking the meter before it grows.
+    #[inline]
+    pub fn push<T>(&mut self, vec: &mut ArenaVec<'a, T>, item: T) -> Result<()> {
+        if vec.len() == vec.capacity() {
+            // Growing doubles it, and the smaller copies stay behind in the arena.
+            self.meter.reserve((vec.len() * 4).saturating_mul(size_of::<T>()))?;
+        }
+        vec.push(item);
+        Ok(())
+    }
+
+    /// A list of type `shape`.
+    #[inline]
+    pub fn typed_list(&self, items: ArenaVec<'a, Value<'a>>, shape: Shape) -> Result<Value<'a>> {
+        self.arena.list(items.into_bump_slice(), shape)
+    }
+
+    /// A list of a dynamically typed language.
+    #[inline]
+    pub fn list(&self, items: ArenaVec<'a, Value<'a>>) -> Result<Value<'a>> {
+        self.typed_list(items, Shape::ANY_LIST)
+    }
+
+    /// A map with these entries, in this order.
+    #[inline]
+    pub fn map(&self, entries: ArenaVec<'a, Entry<'a>>) -> Result<Value<'a>> {
+        self.arena.map(entries.into_bump_slice())
+    }
+}
+
+/// Lends a context to `work` on a host's own data, outside any evaluation. It must use no pattern.
+/// Memory is bounded only against such things as a vast range that is turned into a list.
+pub fn unmetered<'a, T>(arena: &'a Arena, settings: Settings, work: impl FnOnce(&mut Context<'a>) -> T) -> T {
+    let limits = Limits { operations: u64::MAX, memory: 2 << 30 };
+    // An empty cache owns no memory, so it needs no drop.
+    work(&mut Context::new(arena, arena.bump().alloc(PatternCache::default()), settings, limits))
+}

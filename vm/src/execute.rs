@@ -1,0 +1,334 @@
+//! The dispatch loop.
+
+use crate::arithmetic as math;
+use crate::types::Shape;
+use crate::{
+    Code, Context, Error, Instruction, Limits, Opcode, Receipt, Relation, Result, Value, path, text,
+};
+
+/// The values of a run in progress.
+pub(crate) struct Frame<'a> {
+    /// Constants and inputs, then the stack.
+    pub slots: &'a mut [Value<'a>],
+    /// The runs of arguments that `Mark` started, such as the items of a comprehension so far.
+    pub arguments: Vec<Value<'a>>,
+    /// The constants that `Load` reads.
+    pub constants: &'a [Value<'a>],
+}
+
+/// Where a run stands.
+#[derive(Default)]
+pub(crate) struct Progress {
+    /// The next instruction.
+    pub position: usize,
+    /// The error that a handler is explaining.
+    failure: Option<Error>,
+}
+
+/// Why the loop stopped.
+pub(crate) enum Stop<'a> {
+    /// The program ended.
+    Returned(Value<'a>),
+    /// The arena has outgrown its allowance. Only the slots below `top` are live.
+    Crowded { top: usize },
+}
+
+/// Runs code that reads no input, to fold it. `constants` is laid out as a program's are.
+/// `None` means that it would leave more than `garbage` bytes of garbage.
+pub fn evaluate_constant<'a>(
+    code: &Code,
+    constants: &'a mut [Value<'a>],
+    cx: &mut Context<'a>,
+    garbage: usize,
+) -> Option<Result<Value<'a>>> {
+    let (slots, constants) = constants.split_at_mut(code.frame_size);
+    let mut frame = Frame { slots, arguments: Vec::new(), constants };
+    let allowance = (cx.arena.used() + garbage) as isize;
+    match execute(code, &mut frame, &mut Progress::default(), cx, allowance) {
+        Ok(Stop::Returned(value)) => Some(Ok(value)),
+        Ok(Stop::Crowded { .. }) => None,
+        Err(error) => Some(Err(error)),
+    }
+}
+
+/// Runs from `progress` until the program ends, fails, or makes too much garbage.
+#[inline]
+pub(crate) fn execute<'a>(
+    code: &Code,
+    frame: &mut Frame<'a>,
+    progress: &mut Progress,
+    cx: &mut Context<'a>,
+    allowance: isize,
+) -> Result<Stop<'a>> {
+    loop {
+        match dispatch(code, frame, progress, cx, allowance) {
+            Err(error) => enter_handler(code, progress, error)?,
+            stop => return stop,
+        }
+    }
+}
+
+/// Places an error, and either hands it to the handler that covers it or gives it back.
+#[cold]
+fn enter_handler(code: &Code, progress: &mut Progress, error: Error) -> Result<()> {
+    let failed = progress.position - 1;
+    let error = error.at(code.spans[failed]);
+    if error.kind().is_limit() {
+        return Err(error);
+    }
+    // If a handler itself fails, the error that it was explaining matters more.
+    let error = progress.failure.take().unwrap_or(error);
+    match code.handlers.iter().find(|handler| handler.covers.contains(&failed)) {
+        Some(handler) => *progress = Progress { position: handler.start, failure: Some(error) },
+        None => return Err(error),
+    }
+    Ok(())
+}
+
+fn dispatch<'a>(
+    code: &Code,
+    frame: &mut Frame<'a>,
+    progress: &mut Progress,
+    cx: &mut Context<'a>,
+    allowance: isize,
+) -> Result<Stop<'a>> {
+    let instructions = &code.instructions[..];
+    let slots = &mut *frame.slots;
+    // These two live in registers. `fuel` is lent to the meter around anything that may charge.
+    let mut position = progress.position;
+    let mut fuel = cx.meter.fuel;
+
+    macro_rules! stop {
+        ($stop:expr) => {{
+            (progress.position, cx.meter.fuel) = (position, fuel);
+            return $stop;
+        }};
+    }
+    macro_rules! attempt {
+        ($result:expr) => {
+            match $result {
+                Ok(value) => value,
+                Err(error) => stop!(Err(error)),
+            }
+        };
+    }
+    macro_rules! metered {
+        ($result:expr) => {{
+            cx.meter.fuel = fuel;
+            let result = $result;
+            fuel = cx.meter.fuel;
+            attempt!(result)
+        }};
+    }
+
+    loop {
+        let step = &instructions[position];
+        position += 1;
+        fuel -= i64::from(step.cost);
+        if fuel < 0 {
+            fuel = 0;
+            stop!(Err(cx.meter.out_of_operations()));
+        }
+
+        macro_rules! slot {
+            ($field:ident) => {
+                slots[usize::from(step.$field)]
+            };
+            ($field:ident . $typed:ident) => {
+                attempt!(slot!($field).$typed().ok_or_else(Error::misfit))
+            };
+        }
+        macro_rules! ints {
+            ($operation:expr) => {
+                slot!(to) = attempt!($operation(slot!(a.as_int), slot!(b.as_int))).into()
+            };
+        }
+        macro_rules! floats {
+            ($operator:tt) => {
+                slot!(to) = attempt!(math::finite(slot!(a.as_float) $operator slot!(b.as_float))).into()
+            };
+        }
+        macro_rules! related {
+            (ints) => {
+                Relation(step.c).holds(slot!(a.as_int).cmp(&slot!(b.as_int)))
+            };
+            (floats) => {
+                Relation(step.c).holds(math::order_floats(slot!(a.as_float), slot!(b.as_float)))
+            };
+            (strings) => {{
+                let (a, b) = (slot!(a.as_str), slot!(b.as_str));
+                metered!(text::related(cx, a, Relation(step.c), b))
+            }};
+        }
+        macro_rules! jump_if {
+            ($condition:expr) => {
+                if $condition {
+                    position = step.index as usize;
+                }
+            };
+        }
+        // Puts a new value on top of the stack, in place of the operands that made it.
+        macro_rules! produce {
+            ($operands:expr, $value:expr) => {{
+                let value = $value;
+                attempt!(settle(cx, step, $operands, value));
+                slot!(to) = value;
+                if is_crowded(cx, allowance) {
+                    stop!(Ok(Stop::Crowded { top: usize::from(step.to) + 1 }));
+                }
+            }};
+        }
+        macro_rules! call {
+            ($($field:ident),*) => {{
+                let args = [$(slot!($field)),*];
+                produce!(&args, metered!(code.functions[step.index as usize].call(cx, &args)))
+            }};
+        }
+
+        match step.opcode {
+            Opcode::Charge => {}
+            Opcode::Copy => slot!(to) = slot!(a),
+            Opcode::Keep => {
+                attempt!(cx.meter.hold(slot!(a).footprint()));
+                slot!(to) = slot!(a);
+            }
+            Opcode::Drop => cx.meter.release(slot!(a).footprint()),
+            Opcode::Load => slot!(to) = frame.constants[step.index as usize],
+            Opcode::Folded => {
+                metered!(cx.meter.replay(code.receipts[step.index as usize]));
+                cx.meter.live += slot!(a).footprint();
+                slot!(to) = slot!(a);
+            }
+
+            Opcode::AddInt => ints!(math::add),
+            Opcode::SubtractInt => ints!(math::subtract),
+            Opcode::MultiplyInt => ints!(math::multiply),
+            Opcode::DivideInt => ints!(math::divide),
+            Opcode::FloorDivideInt => ints!(math::floor_divide),
+            Opcode::ModuloInt => ints!(math::modulo),
+            Opcode::MinInt => slot!(to) = slot!(a.as_int).min(slot!(b.as_int)).into(),
+            Opcode::MaxInt => slot!(to) = slot!(a.as_int).max(slot!(b.as_int)).into(),
+            Opcode::IntToFloat => slot!(to) = (slot!(a.as_int) as f64).into(),
+            Opcode::AddFloat => floats!(+),
+            Opcode::SubtractFloat => floats!(-),
+            Opcode::MultiplyFloat => floats!(*),
+            Opcode::DivideFloat => {
+                slot!(to) = attempt!(math::divide_floats(slot!(a.as_float), slot!(b.as_float))).into();
+            }
+            Opcode::ConcatString => {
+                let (a, b) = (slot!(a.as_str), slot!(b.as_str));
+                produce!(&[slot!(a), slot!(b)], cx.arena.string(metered!(text::concat(cx, a, b))));
+            }
+            Opcode::JoinPath => {
+                let args = [slot!(a), slot!(b)];
+                produce!(&args, cx.arena.path(metered!(path::join_values(cx, args[0], args[1]))));
+            }
+            Opcode::Not => slot!(to) = (!slot!(a.as_bool)).into(),
+
+            Opcode::CompareInt => slot!(to) = related!(ints).into(),
+            Opcode::CompareFloat => slot!(to) = related!(floats).into(),
+            Opcode::CompareString => slot!(to) = related!(strings).into(),
+            Opcode::Jump => position = step.index as usize,
+            Opcode::JumpIf => jump_if!(matches!(slot!(a), Value::True)),
+            Opcode::JumpUnless => jump_if!(!matches!(slot!(a), Value::True)),
+            Opcode::JumpIfInt => jump_if!(related!(ints)),
+            Opcode::JumpIfFloat => jump_if!(related!(floats)),
+            Opcode::JumpIfString => jump_if!(related!(strings)),
+
+            Opcode::Call1 => call!(a),
+            Opcode::Call2 => call!(a, b),
+            Opcode::Call3 => call!(a, b, c),
+            Opcode::Mark => {
+                slot!(to) = Value::Int(frame.arguments.len() as i64);
+                slot!(b) = Value::Int(cx.meter.live as i64);
+            }
+            Opcode::Push => {
+                let borrowed = if step.consumes == 0 { slot!(a).footprint() } else { 0 };
+                attempt!(cx.meter.hold(size_of::<Value>() + borrowed));
+                frame.arguments.push(slot!(a));
+            }
+            Opcode::CallMany => {
+                let (first, live_before) = (slot!(to.as_int) as usize, slot!(b.as_int) as usize);
+                let value = metered!(code.functions[step.index as usize].call(cx, &frame.arguments[first..]));
+                frame.arguments.truncate(first);
+                cx.meter.live = live_before;
+                produce!(&[], value);
+            }
+
+            Opcode::Iterate => {
+                metered!(item_count(slot!(a)).and_then(|count| cx.meter.charge(count)));
+                slot!(to) = Value::Int(0);
+                position = step.index as usize;
+            }
+            Opcode::Next => {
+                let cursor = slot!(b.as_int);
+                if let Some(item) = item_at(slot!(a), cursor as u64) {
+                    slot!(to) = item;
+                    slot!(b) = Value::Int(cursor + 1);
+                    position = step.index as usize;
+                }
+            }
+
+            Opcode::NextExpression => metered!(cx.meter.next_expression()),
+            Opcode::Rethrow => {
+                let error = progress.failure.take().unwrap_or_else(Error::misfit);
+                stop!(Err(error.with_note(slot!(a.as_str))));
+            }
+            Opcode::Return => {
+                if step.consumes == 0 {
+                    attempt!(cx.meter.hold(slot!(a).footprint()));
+                }
+                stop!(Ok(Stop::Returned(slot!(a))));
+            }
+            Opcode::ReturnAll => {
+                let slots = std::mem::take(&mut frame.slots);
+                let results = &slots[usize::from(step.a)..][..step.index as usize];
+                stop!(return_all(cx, results).map(Stop::Returned));
+            }
+        }
+    }
+}
+
+/// Garbage is allowed in proportion to the live values, so that it pays for copying them.
+#[inline(always)]
+fn is_crowded(cx: &Context<'_>, allowance: isize) -> bool {
+    cx.arena.used() as isize > (cx.meter.live + cx.meter.live / 4) as isize + allowance
+}
+
+/// Releases the operands that `step` consumes, and holds its result.
+#[inline(always)]
+fn settle(cx: &mut Context<'_>, step: &Instruction, operands: &[Value<'_>], result: Value<'_>) -> Result<()> {
+    for (position, operand) in operands.iter().enumerate() {
+        if step.consumes >> position & 1 == 1 {
+            cx.meter.release(operand.footprint());
+        }
+    }
+    cx.meter.hold(result.footprint())
+}
+
+#[inline]
+fn item_count(source: Value<'_>) -> Result<u64> {
+    match source {
+        Value::List(list) => Ok(list.items().len() as u64),
+        Value::Range(range) => Ok(range.len()),
+        _ => Err(Error::misfit()),
+    }
+}
+
+#[inline]
+fn item_at(source: Value<'_>, index: u64) -> Option<Value<'_>> {
+    match source {
+        Value::List(list) => list.items().get(index as usize).copied(),
+        Value::Range(range) => range.get(index).map(Value::Int),
+        _ => None,
+    }
+}
+
+#[inline]
+fn return_all<'a>(cx: &mut Context<'a>, results: &'a [Value<'a>]) -> Result<Value<'a>> {
+    let all = cx.arena.list(results, Shape::ANY_LIST)?;
+    if all.footprint() > Limits::DEFAULT.memory {
+        cx.meter.check_series(Receipt { operations: 0, peak_memory: all.footprint() })?;
+    }
+    Ok(all)
+}

@@ -1,0 +1,74 @@
+//! Values that own their memory.
+
+use std::fmt;
+
+use self_cell::{MutBorrow, self_cell};
+
+use crate::{Arena, Value};
+
+type Values<'a> = &'a [Value<'a>];
+
+self_cell!(
+    // `MutBorrow` lends the arena once, to the builder. Nobody can allocate afterwards, which is
+    // what makes the whole `Sync`.
+    struct Cell {
+        owner: MutBorrow<Arena>,
+        #[covariant]
+        dependent: Values,
+    }
+);
+
+/// Some values together with the arena that they borrow from: immutable, `Send` and `Sync`.
+///
+/// A program's constants, an owned result and the survivors of a collection are each one of these.
+pub struct Frozen {
+    cell: Cell,
+    size: usize,
+}
+
+impl Frozen {
+    /// A copy of `values`.
+    pub fn copy_of(values: &[Value<'_>]) -> Self {
+        // Sizing the arena saves growing it by doubling. Shared parts make footprints overstate.
+        const LARGEST_GUESS: usize = 1 << 20;
+        let guess =
+            values.iter().fold(size_of_val(values), |sum, value| value.footprint().saturating_add(sum));
+        let mut size = 0;
+        let cell = Cell::new(MutBorrow::new(Arena::with_capacity(guess.min(LARGEST_GUESS))), |arena| {
+            let arena = &*arena.borrow_mut();
+            let copies = arena.adopt_all(values);
+            size = arena.used();
+            copies
+        });
+        Self { cell, size }
+    }
+
+    /// The one value that `build` makes in a fresh arena.
+    pub fn build<E>(build: impl for<'a> FnOnce(&'a Arena) -> Result<Value<'a>, E>) -> Result<Self, E> {
+        let mut size = 0;
+        let cell = Cell::try_new(MutBorrow::new(Arena::default()), |arena| {
+            let arena = &*arena.borrow_mut();
+            let value = arena.bump().alloc(build(arena)?);
+            size = arena.used();
+            Ok(std::slice::from_ref(value))
+        })?;
+        Ok(Self { cell, size })
+    }
+
+    /// The values.
+    #[inline]
+    pub fn values(&self) -> &[Value<'_>] {
+        self.cell.borrow_dependent()
+    }
+
+    /// The bytes that they really take.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+}
+
+impl fmt::Debug for Frozen {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.values().fmt(f)
+    }
+}

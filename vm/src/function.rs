@@ -1,0 +1,240 @@
+//! What a call instruction calls, and how a built-in is declared.
+
+use std::sync::Arc;
+
+use crate::path::{Normal, Path};
+use crate::range::Range;
+use crate::types::{Shape, Types};
+use crate::{Arena, Context, Error, List, Map, Opcode, Relation, Result, Settings, Value, error};
+
+/// The code of a built-in.
+pub type Body = for<'a> fn(&mut Context<'a>, &[Value<'a>]) -> Result<Value<'a>>;
+
+/// Given the arguments that are constant, makes a faster function with the same results and charges.
+pub type Prepare = fn(&[Option<Value<'_>>], Settings) -> Option<Arc<dyn Function>>;
+
+/// A function of a language's library, declared with [`builtin!`](crate::builtin).
+#[derive(Clone, Copy, Debug)]
+pub struct Builtin {
+    /// The name, then the types where the language has them: `upper(string) -> string`.
+    pub signature: &'static str,
+    /// The code. Folding runs it too.
+    pub body: Body,
+    /// The operations that a call costs, besides what the body charges.
+    pub cost: u16,
+    /// An instruction that does the same as the body, and the relation that it tests.
+    pub instruction: Option<(Opcode, Relation)>,
+    /// What can be done when compiling.
+    pub prepare: Option<Prepare>,
+    /// The result type for given argument types, where the signature cannot say it. `None` from
+    /// this function means that the call always fails.
+    pub typing: Option<fn(&[Shape]) -> Option<Types>>,
+}
+
+impl Builtin {
+    /// A built-in that costs one operation.
+    pub const fn new(signature: &'static str, body: Body) -> Self {
+        Self { signature, body, cost: 1, instruction: None, prepare: None, typing: None }
+    }
+
+    /// Marks a step that users did not write as a call, such as a conversion: it costs nothing itself.
+    pub const fn implicit(mut self) -> Self {
+        self.cost = 0;
+        self
+    }
+
+    /// Names the typed instruction that stands for this built-in.
+    pub const fn opcode(self, opcode: Opcode) -> Self {
+        self.comparison(opcode, Relation::NEVER)
+    }
+
+    /// Names the typed comparison that stands for this built-in.
+    pub const fn comparison(mut self, opcode: Opcode, relation: Relation) -> Self {
+        self.instruction = Some((opcode, relation));
+        self
+    }
+
+    /// Sets [`prepare`](Self::prepare).
+    pub const fn prepared_by(mut self, prepare: Prepare) -> Self {
+        self.prepare = Some(prepare);
+        self
+    }
+
+    /// Sets [`typing`](Self::typing).
+    pub const fn typed_by(mut self, typing: fn(&[Shape]) -> Option<Types>) -> Self {
+        self.typing = Some(typing);
+        self
+    }
+
+    /// The name that starts the signature.
+    pub fn name(&self) -> &'static str {
+        self.signature.split_once('(').map_or(self.signature, |(name, _)| name)
+    }
+}
+
+/// Declares a [`Builtin`] from its signature and a closure.
+///
+/// The closure takes the [`Context`], then either one typed parameter for each argument (see
+/// [`FromValue`]) or `args @ ..` for all of them. It gives anything that is [`IntoValue`], and may
+/// use `?`.
+///
+/// ```
+/// use jobexpr_vm::{Builtin, builtin};
+///
+/// const IS_ASCII: Builtin = builtin!("isascii(string) -> bool", |cx, text: &str| {
+///     cx.charge_text(text.len())?;
+///     text.is_ascii()
+/// });
+/// assert_eq!(IS_ASCII.name(), "isascii");
+/// ```
+#[macro_export]
+macro_rules! builtin {
+    ($signature:expr, |$cx:ident, $args:ident @ ..| $body:expr) => {
+        $crate::Builtin::new($signature, |$cx, $args| Ok($crate::IntoValue::into_value($body, $cx.arena)))
+    };
+    ($signature:expr, |$cx:ident $(, $arg:ident: $type:ty)*| $body:expr) => {
+        $crate::Builtin::new($signature, |$cx, args| {
+            let &[$($arg),*] = args else { return Err($crate::Error::misfit()) };
+            $(let $arg: $type = $crate::FromValue::from_value($arg).ok_or_else($crate::Error::misfit)?;)*
+            Ok($crate::IntoValue::into_value($body, $cx.arena))
+        })
+    };
+}
+
+impl Error {
+    /// An operand is not of the type that the compiler promised.
+    #[cold]
+    pub fn misfit() -> Self {
+        error!(Internal, "an operand does not have the type that was compiled for")
+    }
+}
+
+/// A function that carries data: a prepared built-in, an overload set, or a host's function.
+pub trait Function: Send + Sync {
+    /// What a listing calls it.
+    fn name(&self) -> &str;
+
+    /// Runs the function.
+    fn call<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>>;
+
+    /// Whether equal arguments give equal results, so that a call may be folded or reused.
+    fn is_pure(&self) -> bool {
+        true
+    }
+
+    /// About how many bytes its data takes, if that can be many.
+    fn size(&self) -> usize {
+        0
+    }
+}
+
+/// An error is the function that raises it.
+impl Function for Error {
+    fn name(&self) -> &str {
+        "raise"
+    }
+
+    fn call<'a>(&self, _: &mut Context<'a>, _: &[Value<'a>]) -> Result<Value<'a>> {
+        Err(self.clone())
+    }
+}
+
+/// An entry in a program's table of functions.
+#[derive(Clone)]
+pub enum Callee {
+    /// A built-in, as declared.
+    Builtin(&'static Builtin),
+    /// A function with data of its own.
+    Object(Arc<dyn Function>),
+}
+
+impl Callee {
+    /// Runs the function.
+    #[inline]
+    pub fn call<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
+        match self {
+            Self::Builtin(builtin) => (builtin.body)(cx, args),
+            Self::Object(function) => function.call(cx, args),
+        }
+    }
+
+    /// What a listing calls it.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Builtin(builtin) => builtin.signature,
+            Self::Object(function) => function.name(),
+        }
+    }
+
+    /// See [`Function::is_pure`]. Every built-in is.
+    pub fn is_pure(&self) -> bool {
+        if let Self::Object(function) = self { function.is_pure() } else { true }
+    }
+
+    /// About how many bytes it takes.
+    pub fn size(&self) -> usize {
+        size_of::<Self>() + if let Self::Object(function) = self { function.size() } else { 0 }
+    }
+}
+
+/// A Rust type that a built-in can take as a parameter.
+pub trait FromValue<'a>: Sized {
+    /// The value as this type, if it is one.
+    fn from_value(value: Value<'a>) -> Option<Self>;
+}
+
+macro_rules! from_value {
+    ($($type:ty: |$value:ident| $convert:expr;)*) => {$(
+        impl<'a> FromValue<'a> for $type {
+            #[inline]
+            fn from_value($value: Value<'a>) -> Option<Self> {
+                $convert
+            }
+        }
+    )*};
+}
+
+from_value! {
+    Value<'a>: |value| Some(value);
+    bool: |value| value.as_bool();
+    i64: |value| value.as_int();
+    Option<i64>: |value| if value.is_null() { Some(None) } else { value.as_int().map(Some) };
+    f64: |value| value.as_float();
+    &'a str: |value| value.as_str();
+    &'a [Value<'a>]: |value| value.as_list();
+    &'a Map<'a>: |value| value.as_map();
+    &'a List<'a>: |value| if let Value::List(list) = value { Some(list) } else { None };
+    &'a Path<'a>: |value| if let Value::Path(path) = value { Some(path) } else { None };
+    &'a Range<'a>: |value| if let Value::Range(range) = value { Some(range) } else { None };
+}
+
+/// A Rust type that a built-in can give as its result.
+pub trait IntoValue<'a> {
+    /// The value, with its header in `arena` if it needs one.
+    fn into_value(self, arena: &'a Arena) -> Value<'a>;
+}
+
+macro_rules! into_value {
+    ($($type:ty: |$this:ident, $arena:pat_param| $convert:expr;)*) => {$(
+        impl<'a> IntoValue<'a> for $type {
+            #[inline]
+            fn into_value(self, $arena: &'a Arena) -> Value<'a> {
+                let $this = self;
+                $convert
+            }
+        }
+    )*};
+}
+
+into_value! {
+    Value<'a>: |value, _| value;
+    bool: |value, _| value.into();
+    i64: |value, _| value.into();
+    usize: |count, _| Value::Int(count as i64);
+    f64: |value, _| value.into();
+    &'a str: |text, arena| arena.string(text);
+    &'a [u8]: |bytes, arena| arena.bytes(bytes);
+    Path<'a>: |path, arena| arena.path(path);
+    Normal<'a>: |path, arena| arena.path(path.into());
+    Range<'a>: |range, arena| Value::Range(arena.bump().alloc(range));
+}

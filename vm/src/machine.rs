@@ -1,0 +1,165 @@
+//! The driver around the dispatch loop. It owns the memory, and keeps it in step with live values.
+//!
+//! An arena frees nothing, so a run can make gigabytes of garbage with little alive. When the arena
+//! outgrows the live values by more than an allowance, the loop stops, the driver copies what the
+//! frame still holds into a [`Frozen`], and the run resumes on an empty arena. Values have no
+//! cycles and the frame is the only root, so a copy is all that it takes.
+
+use crate::execute::{Frame, Progress, Stop, execute};
+use crate::{Arena, Context, Frozen, Limits, Meter, PatternCache, Program, Receipt, Result, Value};
+
+/// The garbage that a run may always make, and about the most memory that is kept between runs.
+const GARBAGE_FLOOR: usize = 2 << 20;
+
+/// The values of a program's inputs.
+pub trait Inputs {
+    /// Input number `index`, which must have the type that the program was compiled for.
+    fn get<'a>(&'a self, index: usize, arena: &'a Arena) -> Result<Value<'a>>;
+}
+
+impl Inputs for [Value<'_>] {
+    #[inline]
+    fn get<'a>(&'a self, index: usize, _: &'a Arena) -> Result<Value<'a>> {
+        Ok(self[index])
+    }
+}
+
+/// What a run gave, and what it cost.
+#[derive(Clone, Copy, Debug)]
+pub struct Outcome<'a> {
+    /// The result. It borrows from the machine, the program and the inputs.
+    pub value: Value<'a>,
+    /// The operations and peak memory.
+    pub receipt: Receipt,
+}
+
+/// The scratch memory that programs run in. Keep one for each thread, and reuse it.
+#[derive(Default)]
+pub struct Machine {
+    /// The limits of each run.
+    pub limits: Limits,
+    arena: Arena,
+    /// The result of the last run, if that run needed collections.
+    collected_result: Option<Frozen>,
+    /// Always empty between runs; only its capacity is kept.
+    arguments: Vec<Value<'static>>,
+    patterns: PatternCache,
+}
+
+impl Machine {
+    /// A machine with these limits.
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, ..Self::default() }
+    }
+
+    /// Runs a program. Once the machine is warm, this does not call the system allocator.
+    #[inline]
+    pub fn run<'a, I: Inputs + ?Sized>(
+        &'a mut self,
+        program: &'a Program,
+        inputs: &'a I,
+    ) -> Result<Outcome<'a>> {
+        if self.arena.capacity() > 4 * GARBAGE_FLOOR || self.collected_result.is_some() {
+            self.release_memory();
+        }
+        self.arena.reset();
+        self.patterns.next_evaluation();
+
+        let mut cx = Context::new(&self.arena, &self.patterns, program.settings, self.limits);
+        let mut frame = new_frame(program, inputs, &self.arena)?;
+        frame.arguments = std::mem::take(&mut self.arguments);
+        let mut progress = Progress::default();
+        let stop = execute(&program.code, &mut frame, &mut progress, &mut cx, GARBAGE_FLOOR as isize);
+        if let Ok(Stop::Crowded { top }) = stop {
+            let suspended = Suspended::new(program, frame, top, progress, &cx);
+            let (result, receipt) = suspended.finish(program, inputs, &self.patterns)?;
+            return Ok(Outcome { value: self.collected_result.insert(result).values()[0], receipt });
+        }
+        self.arguments = recycle(frame.arguments);
+        let Stop::Returned(value) = stop? else { unreachable!("a crowded run was finished above") };
+        Ok(Outcome { value, receipt: cx.meter.receipt() })
+    }
+
+    #[cold]
+    fn release_memory(&mut self) {
+        (self.arena, self.collected_result) = Default::default();
+    }
+}
+
+#[inline]
+fn new_frame<'a, I: Inputs + ?Sized>(
+    program: &'a Program,
+    inputs: &'a I,
+    arena: &'a Arena,
+) -> Result<Frame<'a>> {
+    let (template, constants) = program.constants.values().split_at(program.code.frame_size);
+    let slots = arena.bump().alloc_slice_copy(template);
+    for &(slot, index) in &program.code.inputs {
+        slots[usize::from(slot)] = inputs.get(index as usize, arena)?;
+    }
+    Ok(Frame { slots, arguments: Vec::new(), constants })
+}
+
+/// Empties a vector and ends its borrow. Collecting in place keeps the allocation.
+#[inline]
+fn recycle(mut values: Vec<Value<'_>>) -> Vec<Value<'static>> {
+    if values.capacity() * size_of::<Value>() > GARBAGE_FLOOR {
+        return Vec::new();
+    }
+    values.clear();
+    values.into_iter().map(|_| Value::Null).collect()
+}
+
+/// A run between two arenas.
+struct Suspended {
+    /// The pending arguments, then the stack.
+    survivors: Frozen,
+    argument_count: usize,
+    progress: Progress,
+    meter: Meter,
+}
+
+impl Suspended {
+    #[cold]
+    fn new(program: &Program, frame: Frame<'_>, top: usize, progress: Progress, cx: &Context<'_>) -> Self {
+        let mut roots = frame.arguments;
+        let argument_count = roots.len();
+        roots.extend_from_slice(&frame.slots[program.code.stack_start..top]);
+        let survivors = Frozen::copy_of(&roots);
+        Self { survivors, argument_count, progress, meter: cx.meter.clone() }
+    }
+
+    /// How far the new arena may outgrow the live values. Survivors that were counted as live are
+    /// garbage once they die. The others, copies of inputs, earn room so that copying them again
+    /// is paid for.
+    fn allowance(&self) -> isize {
+        let counted = self.survivors.size().min(self.meter.live);
+        (GARBAGE_FLOOR + (self.survivors.size() - counted) / 2) as isize - counted as isize
+    }
+
+    #[cold]
+    fn finish<I: Inputs + ?Sized>(
+        mut self,
+        program: &Program,
+        inputs: &I,
+        patterns: &PatternCache,
+    ) -> Result<(Frozen, Receipt)> {
+        loop {
+            let allowance = self.allowance();
+            let Self { survivors, argument_count, mut progress, meter } = self;
+            let arena = Arena::default();
+            let mut cx = Context { arena: &arena, meter, settings: program.settings, patterns };
+            let (arguments, stack) = survivors.values().split_at(argument_count);
+            let mut frame = new_frame(program, inputs, &arena)?;
+            frame.arguments = arguments.to_vec();
+            frame.slots[program.code.stack_start..][..stack.len()].copy_from_slice(stack);
+            match execute(&program.code, &mut frame, &mut progress, &mut cx, allowance)? {
+                Stop::Returned(value) => {
+                    drop(frame);
+                    return Ok((Frozen::copy_of(&[value]), cx.meter.receipt()));
+                }
+                Stop::Crowded { top } => self = Self::new(program, frame, top, progress, &cx),
+            }
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Counting operations and live memory.
+
+use crate::{Error, Result, bail, error};
+
+/// The most that one expression may use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Limits {
+    /// Operations, counted as section 1.3.10 of the OpenJD specification says.
+    pub operations: u64,
+    /// Bytes of live values.
+    pub memory: usize,
+}
+
+impl Limits {
+    /// The limits that the OpenJD specification recommends.
+    pub const DEFAULT: Self = Self { operations: 10_000_000, memory: 100_000_000 };
+
+    /// The most that several expressions in one program may use together.
+    fn for_a_series(self) -> Self {
+        Self {
+            operations: self.operations.max(Self::DEFAULT.operations).saturating_mul(4),
+            memory: self.memory.max(Self::DEFAULT.memory),
+        }
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}
+
+/// What some work cost. Work that is done ahead of time leaves a receipt, which is charged
+/// wherever the work would have run, so that optimising changes no count and no error.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Receipt {
+    /// The operations done.
+    pub operations: u64,
+    /// The most bytes that were live at once.
+    pub peak_memory: usize,
+}
+
+impl Receipt {
+    /// Whether the work stays inside `limits`.
+    pub fn is_within(self, limits: Limits) -> bool {
+        self.operations <= limits.operations && self.peak_memory <= limits.memory
+    }
+}
+
+/// The running account of one evaluation.
+#[derive(Clone, Debug)]
+pub struct Meter {
+    /// Operations left. Negative means exhausted.
+    pub(crate) fuel: i64,
+    /// Bytes of the values that were made and not yet consumed.
+    pub(crate) live: usize,
+    peak: usize,
+    limits: Limits,
+    /// The operations of earlier expressions of the same program, and the bytes that they left.
+    earlier: Receipt,
+}
+
+impl Meter {
+    /// A fresh account.
+    #[inline]
+    pub fn new(limits: Limits) -> Self {
+        // Trimmed so that sums of charges cannot overflow; no machine reaches either bound.
+        let limits =
+            Limits { operations: limits.operations.min(1 << 61), memory: limits.memory.min(usize::MAX >> 4) };
+        Self { fuel: limits.operations as i64, live: 0, peak: 0, limits, earlier: Receipt::default() }
+    }
+
+    /// The limits that it enforces.
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// What the current expression has cost so far.
+    #[inline]
+    pub fn receipt(&self) -> Receipt {
+        Receipt { operations: (self.limits.operations as i64 - self.fuel) as u64, peak_memory: self.peak }
+    }
+
+    /// Counts operations that are about to be done.
+    #[inline]
+    pub fn charge(&mut self, operations: u64) -> Result<()> {
+        if operations > self.fuel as u64 {
+            return Err(self.out_of_operations());
+        }
+        self.fuel -= operations as i64;
+        Ok(())
+    }
+
+    /// Checks that `bytes` more would fit, before they are allocated.
+    #[inline]
+    pub fn reserve(&mut self, bytes: usize) -> Result<()> {
+        let total = self.live.saturating_add(bytes);
+        if total > self.peak {
+            if total > self.limits.memory {
+                return Err(self.out_of_memory());
+            }
+            self.peak = total;
+        }
+        Ok(())
+    }
+
+    /// The most that [`reserve`](Self::reserve) would grant.
+    #[inline]
+    pub fn room(&self) -> usize {
+        self.limits.memory - self.live
+    }
+
+    /// Counts a value that was made.
+    #[inline]
+    pub(crate) fn hold(&mut self, bytes: usize) -> Result<()> {
+        self.reserve(bytes)?;
+        self.live += bytes;
+        Ok(())
+    }
+
+    /// Counts a value that was consumed.
+    #[inline]
+    pub(crate) fn release(&mut self, bytes: usize) {
+        self.live -= bytes;
+    }
+
+    /// Charges for work that was done ahead of time.
+    #[inline]
+    pub(crate) fn replay(&mut self, receipt: Receipt) -> Result<()> {
+        self.charge(receipt.operations)?;
+        self.reserve(receipt.peak_memory)
+    }
+
+    /// Closes the account of one expression and opens that of the next, with full limits.
+    #[inline]
+    pub(crate) fn next_expression(&mut self) -> Result<()> {
+        self.earlier.operations += self.receipt().operations;
+        self.earlier.peak_memory += self.live;
+        (self.fuel, self.live, self.peak) = (self.limits.operations as i64, 0, 0);
+        if self.earlier.is_within(Limits::DEFAULT) { Ok(()) } else { self.check_series(self.earlier) }
+    }
+
+    /// Checks what a series of expressions has used in all.
+    #[cold]
+    pub(crate) fn check_series(&self, used: Receipt) -> Result<()> {
+        let Limits { operations, memory } = self.limits.for_a_series();
+        if used.operations > operations {
+            bail!(OperationLimit, "these expressions together exceed the limit of {operations} operations");
+        }
+        if used.peak_memory > memory {
+            bail!(MemoryLimit, "these expressions' results together exceed the limit of {memory} bytes");
+        }
+        Ok(())
+    }
+
+    #[cold]
+    pub(crate) fn out_of_operations(&self) -> Error {
+        error!(OperationLimit, "the expression exceeds the limit of {} operations", self.limits.operations)
+    }
+
+    #[cold]
+    fn out_of_memory(&self) -> Error {
+        error!(MemoryLimit, "the expression exceeds the memory limit of {} bytes", self.limits.memory)
+    }
+}

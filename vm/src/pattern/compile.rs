@@ -1,0 +1,174 @@
+//! From a pattern's text to an automaton, and what that costs.
+
+use std::sync::OnceLock;
+
+use regex_automata::hybrid::dfa::DFA;
+use regex_automata::meta::Regex;
+use regex_automata::nfa::thompson;
+use regex_syntax::ast::{self, Ast, ClassSetItem};
+use regex_syntax::hir::{Hir, HirKind};
+
+use super::cache::out_of_work;
+use crate::{Error, Result, bail, error, excerpt};
+
+const MAX_SOURCE_BYTES: usize = 64 << 10;
+const MAX_COMPILED_BYTES: usize = 2 << 20;
+const MAX_NESTING: u32 = 100;
+const MAX_GROUPS: usize = 200;
+const DFA_CACHE_BYTES: usize = 1 << 20;
+
+/// One language's dialect of regular expressions.
+pub struct Flavor {
+    /// Turns a pattern into the syntax of the `regex` crates, where the two differ.
+    pub rewrite: Option<fn(&str) -> std::result::Result<String, String>>,
+    /// Refuses what the dialect does not have, with the reason.
+    pub check: fn(&Ast) -> std::result::Result<(), &'static str>,
+}
+
+/// A compiled pattern.
+pub struct Pattern {
+    pub(super) flavor: &'static Flavor,
+    pub(super) source: Box<str>,
+    pub(super) regex: Regex,
+    /// The pattern work that compiling took.
+    pub(super) work: u64,
+    /// The most pattern work that one byte of a subject can take.
+    pub(super) work_per_byte: u64,
+    pub(super) size: usize,
+    hir: Hir,
+    probe: OnceLock<Option<DFA>>,
+}
+
+impl Pattern {
+    /// Compiles `source`, unless that would take more than `allowed` pattern work.
+    pub fn compile(flavor: &'static Flavor, source: &str, allowed: u64) -> Result<Self> {
+        if source.len() > MAX_SOURCE_BYTES {
+            bail!(InputLimit, "a regular expression may have at most {MAX_SOURCE_BYTES} bytes");
+        }
+        let invalid = |reason: &dyn std::fmt::Display| -> Error {
+            error!(Value, "invalid regular expression {}: {reason}", excerpt(source))
+        };
+        let rewritten = flavor.rewrite.map(|rewrite| rewrite(source)).transpose().map_err(|e| invalid(&e))?;
+        let text = rewritten.as_deref().unwrap_or(source);
+        let parser = ast::parse::ParserBuilder::new().nest_limit(MAX_NESTING).build().parse(text);
+        let tree = parser.map_err(|e| invalid(e.kind()))?;
+        (flavor.check)(&tree).map_err(|e| invalid(&e))?;
+
+        let Ok(translation_work) = ast::visit(&tree, TranslationWork::new(text));
+        if translation_work > allowed {
+            return Err(out_of_work());
+        }
+        let hir = regex_syntax::hir::translate::Translator::new()
+            .translate(text, &tree)
+            .map_err(|e| invalid(e.kind()))?;
+        let groups = hir.properties().explicit_captures_len();
+        if groups > MAX_GROUPS {
+            bail!(InputLimit, "a regular expression may have at most {MAX_GROUPS} groups");
+        }
+        let config =
+            Regex::config().nfa_size_limit(Some(MAX_COMPILED_BYTES)).hybrid_cache_capacity(DFA_CACHE_BYTES);
+        let regex = Regex::builder().configure(config).build_from_hir(&hir).map_err(|_| {
+            error!(
+                InputLimit,
+                "the regular expression {} compiles to more than {MAX_COMPILED_BYTES} bytes",
+                excerpt(source)
+            )
+        })?;
+        let size = regex.memory_usage() + text.len();
+        Ok(Self {
+            flavor,
+            source: source.into(),
+            work: translation_work + 2 * size as u64,
+            work_per_byte: positions(&hir).saturating_mul(1 + groups as u64 / 8),
+            size,
+            regex,
+            hir,
+            probe: OnceLock::new(),
+        })
+    }
+
+    /// An automaton that can be stepped by hand, to learn how far a search reads.
+    pub(super) fn probe(&self) -> Option<&DFA> {
+        let build = || {
+            let config = thompson::Config::new().which_captures(thompson::WhichCaptures::None);
+            let nfa = thompson::Compiler::new().configure(config).build_from_hir(&self.hir).ok()?;
+            let config = DFA::config().cache_capacity(DFA_CACHE_BYTES).unicode_word_boundary(true);
+            DFA::builder().configure(config).build_from_nfa(nfa).ok()
+        };
+        self.probe.get_or_init(build).as_ref()
+    }
+}
+
+/// How many places of the pattern a search can be in at once.
+fn positions(hir: &Hir) -> u64 {
+    match hir.kind() {
+        HirKind::Empty | HirKind::Class(_) | HirKind::Look(_) => 1,
+        HirKind::Literal(literal) => literal.0.len() as u64,
+        HirKind::Capture(group) => positions(&group.sub).saturating_add(1),
+        HirKind::Repetition(repeat) => positions(&repeat.sub)
+            .saturating_add(1)
+            .saturating_mul(repeat.max.unwrap_or(repeat.min).max(1).into()),
+        HirKind::Concat(parts) | HirKind::Alternation(parts) => {
+            parts.iter().map(positions).fold(0, u64::saturating_add)
+        }
+    }
+}
+
+/// Estimates the work of expanding a pattern's classes, which no size limit covers.
+struct TranslationWork {
+    work: u64,
+    may_fold_case: bool,
+}
+
+impl TranslationWork {
+    const START: u64 = 4_000;
+    const PER_BYTE: u64 = 100;
+    const UNICODE_CLASS: u64 = 20_000;
+    const ALL_CHARACTERS: u64 = 0x11_0000;
+
+    fn new(text: &str) -> Self {
+        Self { work: Self::START + Self::PER_BYTE * text.len() as u64, may_fold_case: false }
+    }
+
+    /// Folding case visits every character of a class.
+    fn class(&mut self, work: u64, characters: u64) {
+        self.work += work + if self.may_fold_case { characters } else { 0 };
+    }
+}
+
+impl ast::Visitor for TranslationWork {
+    type Output = u64;
+    type Err = std::convert::Infallible;
+
+    fn finish(self) -> std::result::Result<u64, Self::Err> {
+        Ok(self.work)
+    }
+
+    fn visit_pre(&mut self, node: &Ast) -> std::result::Result<(), Self::Err> {
+        let folds = |flags: &ast::Flags| flags.flag_state(ast::Flag::CaseInsensitive) == Some(true);
+        match node {
+            Ast::Flags(set) => self.may_fold_case |= folds(&set.flags),
+            Ast::Group(group) => self.may_fold_case |= group.flags().is_some_and(folds),
+            Ast::ClassPerl(_) => self.class(Self::UNICODE_CLASS, 0),
+            Ast::ClassUnicode(_) => self.class(Self::UNICODE_CLASS, Self::ALL_CHARACTERS),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn visit_class_set_item_pre(&mut self, item: &ClassSetItem) -> std::result::Result<(), Self::Err> {
+        match item {
+            ClassSetItem::Range(range) => {
+                self.class(0, u32::from(range.end.c).abs_diff(range.start.c.into()).into())
+            }
+            ClassSetItem::Perl(_)
+            | ClassSetItem::Unicode(_)
+            | ClassSetItem::Bracketed(_)
+            | ClassSetItem::Ascii(_) => {
+                self.class(Self::UNICODE_CLASS, Self::ALL_CHARACTERS);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,147 @@
+//! Metered searches.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use regex_automata::util::primitives::NonMaxUsize;
+use regex_automata::{Anchored, Input};
+
+use super::cache::{Allowance, Entry};
+use super::{Flavor, Pattern};
+use crate::{Context, Result};
+
+/// The pattern work of starting one search.
+const WORK_PER_SEARCH: u64 = 16;
+
+/// Runs `search` with a searcher for `source`.
+#[inline]
+pub fn with_searcher<'a, T>(
+    cx: &mut Context<'a>,
+    flavor: &'static Flavor,
+    source: &str,
+    compiled: Option<&Arc<Pattern>>,
+    search: impl FnOnce(&mut Context<'a>, &mut Searcher<'_>) -> Result<T>,
+) -> Result<T> {
+    cx.surcharge(source.len(), 256)?;
+    let mut cache = cx.patterns.0.borrow_mut();
+    let (entry, allowance) = cache.entry(flavor, source, compiled, cx.meter.limits())?;
+    search(cx, &mut Searcher { entry, allowance })
+}
+
+/// A pattern with its scratch space.
+pub struct Searcher<'s> {
+    entry: &'s mut Entry,
+    allowance: Allowance<'s>,
+}
+
+/// A match and its groups.
+#[derive(Clone, Copy)]
+pub struct Match<'m, 't> {
+    text: &'t str,
+    groups: &'m [Option<NonMaxUsize>],
+}
+
+impl<'t> Match<'_, 't> {
+    /// Where the whole match is.
+    #[inline]
+    pub fn range(self) -> Range<usize> {
+        self.group_range(0).unwrap_or_default()
+    }
+
+    #[inline]
+    fn group_range(self, group: usize) -> Option<Range<usize>> {
+        Some((*self.groups.get(2 * group)?)?.get()..self.groups[2 * group + 1]?.get())
+    }
+
+    /// The text of a group; 0 is the whole match. A group that took no part is empty.
+    #[inline]
+    pub fn group(self, group: usize) -> &'t str {
+        self.group_range(group).map_or("", |range| &self.text[range])
+    }
+
+    /// The whole match, then each group.
+    #[inline]
+    pub fn groups(self) -> impl Iterator<Item = &'t str> {
+        (0..self.groups.len() / 2).map(move |group| self.group(group))
+    }
+}
+
+impl Searcher<'_> {
+    /// The number of groups, not counting the whole match.
+    pub fn group_count(&self) -> usize {
+        self.entry.groups.len() / 2 - 1
+    }
+
+    /// The first match in `text`, or with `at_start` only one at its start.
+    #[inline]
+    pub fn first<'t>(&mut self, text: &'t str, at_start: bool) -> Result<Option<Match<'_, 't>>> {
+        let input = Input::new(text).anchored(if at_start { Anchored::Yes } else { Anchored::No });
+        Ok(self.search(&input)?.then_some(Match { text, groups: &self.entry.groups }))
+    }
+
+    /// Visits up to `most` matches, from the left. No empty match directly follows another match.
+    pub fn each<'t>(
+        &mut self,
+        text: &'t str,
+        most: usize,
+        mut visit: impl FnMut(Match<'_, 't>) -> Result<()>,
+    ) -> Result<()> {
+        let (mut from, mut last_end, mut count) = (0, None, 0);
+        while count < most && from <= text.len() && self.search(&Input::new(text).range(from..))? {
+            let found = Match { text, groups: &self.entry.groups };
+            let Range { start, end } = found.range();
+            if start < end || last_end != Some(end) {
+                visit(found)?;
+                count += 1;
+            }
+            last_end = Some(end);
+            from = if start < end { end } else { end + text[end..].chars().next().map_or(1, char::len_utf8) };
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn search(&mut self, input: &Input<'_>) -> Result<bool> {
+        const WORTH_PROBING: usize = 256;
+        let unread = input.get_span().len();
+        if unread > WORTH_PROBING {
+            self.probe(input)?
+        } else {
+            self.spend_on(unread)?
+        }
+        let Entry { pattern, scratch, groups, .. } = &mut *self.entry;
+        Ok(pattern.regex.search_slots_with(scratch, input, groups).is_some())
+    }
+
+    #[inline]
+    fn spend_on(&mut self, bytes: usize) -> Result<()> {
+        self.allowance.spend(
+            (bytes as u64).saturating_mul(self.entry.pattern.work_per_byte).saturating_add(WORK_PER_SEARCH),
+        )
+    }
+
+    /// Pays for as much of a long subject as a search will read, which can be far past the end of
+    /// its match: finding every match is quadratic for some patterns, and linear for most.
+    fn probe(&mut self, input: &Input<'_>) -> Result<()> {
+        const BLOCK: usize = 16;
+        let subject = &input.haystack()[input.get_range()];
+        let pattern = Arc::clone(&self.entry.pattern);
+        let Some(dfa) = pattern.probe() else { return self.spend_on(subject.len()) };
+        let mut scratch = self.entry.probe_scratch.take().unwrap_or_else(|| dfa.create_cache());
+        let mut state = dfa.start_state_forward(&mut scratch, input).ok();
+        for block in subject.chunks(BLOCK) {
+            self.spend_on(block.len())?;
+            for &byte in block {
+                // Where the automaton gives up, the search may read to the end.
+                state = state
+                    .filter(|state| !state.is_quit())
+                    .and_then(|state| dfa.next_state(&mut scratch, state, byte).ok());
+            }
+            if state.is_some_and(|state| state.is_dead()) {
+                break;
+            }
+        }
+        self.entry.probe_scratch = Some(scratch);
+        Ok(())
+    }
+}

@@ -1,0 +1,56 @@
+//! A compiled expression.
+
+use std::ops::Range;
+
+use crate::{Callee, Frozen, Instruction, Receipt, Settings, Slot, Span};
+
+/// The instructions of a program, with their side tables.
+#[derive(Clone, Default)]
+pub struct Code {
+    /// The steps. The last one returns.
+    pub instructions: Vec<Instruction>,
+    /// The source of each instruction, read only on failure.
+    pub spans: Vec<Span>,
+    /// What the call instructions call.
+    pub functions: Vec<Callee>,
+    /// What folded work cost.
+    pub receipts: Vec<Receipt>,
+    /// Where to go on failure, innermost first.
+    pub handlers: Vec<Handler>,
+    /// For each input that is read, its slot in the frame and its index among the inputs.
+    pub inputs: Vec<(Slot, u32)>,
+    /// The first slot of the stack. Constants and inputs lie below it.
+    pub stack_start: usize,
+    /// The number of slots in a frame.
+    pub frame_size: usize,
+}
+
+/// Code that explains a failure. It ends with a `Rethrow`: no language here can catch an error.
+#[derive(Clone, Debug)]
+pub struct Handler {
+    /// The instructions whose failure it explains.
+    pub covers: Range<usize>,
+    /// Its first instruction.
+    pub start: usize,
+}
+
+/// A program that can run on any [`Machine`](crate::Machine), on any thread.
+pub struct Program {
+    /// The instructions.
+    pub code: Code,
+    /// A frame as a run starts it, then the constants for which it has no room.
+    pub constants: Frozen,
+    /// What the built-ins are told.
+    pub settings: Settings,
+}
+
+impl Program {
+    /// About how many bytes the program takes.
+    pub fn size(&self) -> usize {
+        let functions: usize = self.code.functions.iter().map(Callee::size).sum();
+        size_of_val(&*self.code.instructions)
+            + size_of_val(&*self.code.spans)
+            + self.constants.size()
+            + functions
+    }
+}

@@ -1,0 +1,133 @@
+//! Values as JSON.
+
+use super::{Sink, write_float, write_int};
+use crate::Value;
+
+/// The choices in which writers of JSON differ.
+#[derive(Clone, Copy, Debug)]
+pub struct JsonStyle {
+    /// Whether a space follows each comma and colon.
+    pub spaced: bool,
+    /// Whether everything beyond ASCII is escaped.
+    pub ascii: bool,
+    /// Whether a float keeps its spelling, even one that JSON does not allow.
+    pub spelled: bool,
+}
+
+impl JsonStyle {
+    /// Strict JSON with no white space.
+    pub const COMPACT: Self = Self { spaced: false, ascii: false, spelled: false };
+    /// As OpenJD prints a list.
+    pub const SPACED: Self = Self { spaced: true, ascii: false, spelled: true };
+}
+
+/// Writes a value as JSON. Paths and ranges are strings, bytes are `{"$bytes": "BASE64"}`, and
+/// what has no JSON form (infinity, a host's value) is null.
+pub fn write_json(out: &mut impl Sink, value: Value<'_>, style: JsonStyle) {
+    let (comma, colon) = if style.spaced { (", ", ": ") } else { (",", ":") };
+    let string = |out: &mut _, text| {
+        if style.ascii { write_ascii_string(out, text) } else { write_json_string(out, text) }
+    };
+    match value {
+        Value::Null | Value::Opaque(_) => out.put("null"),
+        Value::False => out.put("false"),
+        Value::True => out.put("true"),
+        Value::Int(int) => write_int(out, int),
+        Value::Float(float) if float.get().is_finite() => write_float(out, float.get()),
+        Value::Float(_) => out.put("null"),
+        Value::Spelled(float) if style.spelled => out.put(float.text),
+        Value::Spelled(float) => write_float(out, float.value),
+        Value::String(text) => string(out, text),
+        Value::Path(path) => string(out, path.text()),
+        Value::Range(range) => {
+            out.put_char('"');
+            range.write(out);
+            out.put_char('"');
+        }
+        Value::List(list) => {
+            out.put_char('[');
+            for (position, &item) in list.items().iter().enumerate() {
+                if position > 0 {
+                    out.put(comma);
+                }
+                write_json(out, item, style);
+            }
+            out.put_char(']');
+        }
+        Value::Map(map) => {
+            out.put_char('{');
+            for (position, &(key, item)) in map.entries().iter().enumerate() {
+                if position > 0 {
+                    out.put(comma);
+                }
+                string(out, key);
+                out.put(colon);
+                write_json(out, item, style);
+            }
+            out.put_char('}');
+        }
+        Value::Bytes(bytes) => {
+            let base64 = base64::display::Base64Display::new(bytes, &base64::prelude::BASE64_STANDARD);
+            write!(out, "{{\"$bytes\"{colon}\"{base64}\"}}");
+        }
+    }
+}
+
+/// Writes a JSON string, escaping only what JSON requires.
+#[inline]
+pub fn write_json_string(out: &mut impl Sink, text: &str) {
+    out.put_char('"');
+    write_json_escaped(out, text);
+    out.put_char('"');
+}
+
+/// Writes the inside of a JSON string.
+#[inline]
+pub fn write_json_escaped(out: &mut impl Sink, text: &str) {
+    if is_json_safe(text) { out.put(text) } else { escape(out, text) }
+}
+
+/// Whether `text` can stand in a JSON string as it is.
+#[inline]
+pub fn is_json_safe(text: &str) -> bool {
+    !super::search::any_byte(text, needs_escape)
+}
+
+#[inline]
+fn needs_escape(byte: u8) -> bool {
+    (byte < 0x20) | (byte == b'"') | (byte == b'\\')
+}
+
+fn escape(out: &mut impl Sink, mut text: &str) {
+    while let Some(position) = text.bytes().position(needs_escape) {
+        out.put(&text[..position]);
+        match text.as_bytes()[position] {
+            b'"' => out.put("\\\""),
+            b'\\' => out.put("\\\\"),
+            b'\n' => out.put("\\n"),
+            b'\r' => out.put("\\r"),
+            b'\t' => out.put("\\t"),
+            0x08 => out.put("\\b"),
+            0x0c => out.put("\\f"),
+            control => write_unit(out, control.into()),
+        }
+        text = &text[position + 1..];
+    }
+    out.put(text);
+}
+
+fn write_ascii_string(out: &mut impl Sink, mut text: &str) {
+    out.put_char('"');
+    while let Some((position, c)) = text.char_indices().find(|(_, c)| !c.is_ascii()) {
+        write_json_escaped(out, &text[..position]);
+        c.encode_utf16(&mut [0; 2]).iter().for_each(|&unit| write_unit(out, unit));
+        text = &text[position + c.len_utf8()..];
+    }
+    write_json_escaped(out, text);
+    out.put_char('"');
+}
+
+fn write_unit(out: &mut impl Sink, unit: u16) {
+    out.put("\\u");
+    super::quote::write_hex(out, unit.into(), 4);
+}

@@ -1,0 +1,59 @@
+//! Making, printing and searching text, for every language.
+
+mod json;
+mod number;
+mod print;
+pub mod quote;
+pub mod search;
+mod sink;
+pub mod unicode;
+
+pub use json::{JsonStyle, is_json_safe, write_json, write_json_escaped, write_json_string};
+pub use number::{Decimal, write_fixed, write_float, write_int, write_padded_int};
+pub use print::{charge_printing, print, to_text, write_text};
+pub use sink::{Sink, TextBuffer};
+
+use crate::{Context, Relation, Result};
+
+/// `a`, then `b`.
+#[inline]
+pub fn concat<'a>(cx: &mut Context<'a>, a: &str, b: &str) -> Result<&'a str> {
+    cx.charge_text(a.len() + b.len())?;
+    cx.concat([a, b])
+}
+
+/// The order of two strings by code point.
+#[inline]
+pub fn order(cx: &mut Context<'_>, a: &str, b: &str) -> Result<std::cmp::Ordering> {
+    cx.surcharge(a.len().min(b.len()), 256)?;
+    Ok(a.cmp(b))
+}
+
+/// Whether two strings are so related.
+#[inline]
+pub fn related(cx: &mut Context<'_>, a: &str, relation: Relation, b: &str) -> Result<bool> {
+    cx.surcharge(a.len().min(b.len()), 256)?;
+    Ok(match relation {
+        Relation::EQUAL => a == b,
+        Relation::NOT_EQUAL => a != b,
+        _ => relation.holds(a.cmp(b)),
+    })
+}
+
+/// The number of code points in `text`.
+#[inline]
+pub fn char_count(text: &str) -> usize {
+    if text.is_ascii() { text.len() } else { text.chars().count() }
+}
+
+/// The byte offset of code point number `index`, or the length if there are no more than that.
+pub fn char_offset(text: &str, index: usize) -> usize {
+    if text.as_bytes()[..index.min(text.len())].is_ascii() {
+        return index.min(text.len());
+    }
+    text.len() - {
+        let mut rest = text.chars();
+        rest.nth(index - 1);
+        rest.as_str().len()
+    }
+}

@@ -1,0 +1,142 @@
+//! Numbers as text.
+
+use super::Sink;
+
+/// Writes an integer in decimal.
+#[inline]
+pub fn write_int(out: &mut impl Sink, int: i64) {
+    out.put(itoa::Buffer::new().format(int));
+}
+
+/// Writes an integer with zeros after its sign, to `width` characters in all.
+#[inline]
+pub fn write_padded_int(out: &mut impl Sink, int: i64, width: usize) {
+    let mut buffer = itoa::Buffer::new();
+    let digits = buffer.format(int.unsigned_abs());
+    if int < 0 {
+        out.put_char('-');
+    }
+    write_zeros(out, width.saturating_sub(digits.len() + usize::from(int < 0)));
+    out.put(digits);
+}
+
+#[inline]
+fn write_zeros(out: &mut impl Sink, count: usize) {
+    if count <= 8 { (0..count).for_each(|_| out.put_char('0')) } else { out.put_repeated("0", count) }
+}
+
+/// Writes a finite float as Python's `repr` does: plain from 1e-4 up to 1e16, else with an exponent.
+pub fn write_float(out: &mut impl Sink, float: f64) {
+    if (1e-4..1e16).contains(&float.abs()) {
+        // Ryu's own layout agrees with Python's here.
+        out.put(ryu::Buffer::new().format_finite(float));
+    } else {
+        Decimal::shortest(float).write(out, -4..16);
+    }
+}
+
+/// Writes a finite float with `places` decimals, rounding its exact value half to even.
+pub fn write_fixed(out: &mut impl Sink, float: f64, places: usize) {
+    // No float has a digit other than zero beyond this place.
+    const MOST_PLACES: usize = 1074;
+    let Some((whole, fraction)) = split_fixed(float.abs(), places) else {
+        write!(out, "{float:.0$}", places.min(MOST_PLACES));
+        return write_zeros(out, places.saturating_sub(MOST_PLACES));
+    };
+    if float.is_sign_negative() {
+        out.put_char('-');
+    }
+    write_int(out, whole);
+    if places > 0 {
+        out.put_char('.');
+        write_padded_int(out, fraction, places);
+    }
+}
+
+/// The digits before and after the point, where 128-bit integers can find them exactly.
+fn split_fixed(float: f64, places: usize) -> Option<(i64, i64)> {
+    let bits = float.to_bits();
+    let shift = 1075_u32.checked_sub((bits >> 52) as u32).filter(|shift| (1..120).contains(shift))?;
+    let scale = 10_i64.checked_pow(places.try_into().ok()?)?;
+    let scaled = u128::from(bits & ((1 << 52) - 1) | 1 << 52) * scale as u128;
+    let (floor, rest, half) = (scaled >> shift, scaled & ((1 << shift) - 1), 1 << (shift - 1));
+    let rounded = i64::try_from(floor + u128::from(rest > half || rest == half && floor & 1 == 1)).ok()?;
+    Some((rounded / scale, rounded % scale))
+}
+
+/// A finite float as decimal digits and an exponent, for each language to lay out in its own way.
+pub struct Decimal {
+    negative: bool,
+    digits: itoa::Buffer,
+    significand: u64,
+    /// The power of ten of the first digit.
+    exponent: i32,
+}
+
+impl Decimal {
+    /// The fewest digits that read back as `float`.
+    pub fn shortest(float: f64) -> Self {
+        let mut buffer = ryu::Buffer::new();
+        let text = buffer.format_finite(float.abs());
+        let (mantissa, exponent) =
+            text.split_once('e').map_or((text, 0), |(m, e)| (m, e.parse().unwrap_or(0)));
+        let decimals = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
+        let digits = mantissa.bytes().filter(u8::is_ascii_digit);
+        let mut significand = digits.fold(0, |sum, digit| sum * 10 + u64::from(digit - b'0'));
+        let exponent = significand.checked_ilog10().map_or(0, |log| log as i32 + exponent - decimals);
+        while significand != 0 && significand % 10 == 0 {
+            significand /= 10;
+        }
+        Self { negative: float.is_sign_negative(), digits: itoa::Buffer::new(), significand, exponent }
+    }
+
+    /// Writes it plainly, with at least one decimal, if its exponent is in `plain`; else as `1.5e+07`.
+    pub fn write(mut self, out: &mut impl Sink, plain: std::ops::Range<i32>) {
+        let digits = self.digits.format(self.significand);
+        if self.negative {
+            out.put_char('-');
+        }
+        if !plain.contains(&self.exponent) {
+            let (first, rest) = digits.split_at(1);
+            let point = if rest.is_empty() { "" } else { "." };
+            write!(out, "{first}{point}{rest}e{:+03}", self.exponent);
+        } else if let Ok(last_whole) = usize::try_from(self.exponent) {
+            let (whole, fraction) = digits.split_at(digits.len().min(last_whole + 1));
+            out.put(whole);
+            write_zeros(out, last_whole + 1 - whole.len());
+            out.put_char('.');
+            out.put(if fraction.is_empty() { "0" } else { fraction });
+        } else {
+            out.put("0.");
+            write_zeros(out, self.exponent.unsigned_abs() as usize - 1);
+            out.put(digits);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 4000, ..Default::default() })]
+
+        #[test]
+        fn fixed_agrees_with_the_standard_library(eighths in -99_999..99_999, scale in -30..30, places in 0..22_usize) {
+            let float = f64::from(eighths) / 8.0 * 3_f64.powi(scale / 3 * (scale % 2));
+            let mut text = String::new();
+            write_fixed(&mut text, float, places);
+            prop_assert_eq!(text, format!("{float:.places$}"));
+        }
+
+        #[test]
+        fn every_layout_reads_back(float in any::<f64>().prop_filter("finite", |f| f.is_finite()), end in 0..400) {
+            let mut text = String::new();
+            Decimal::shortest(float).write(&mut text, -end..end);
+            prop_assert_eq!(text.parse::<f64>().unwrap().to_bits(), float.to_bits());
+        }
+    }
+}

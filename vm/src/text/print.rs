@@ -1,0 +1,72 @@
+//! Values as plain text, and the charge for printing one.
+
+use super::{JsonStyle, Sink, TextBuffer, write_int, write_json};
+use crate::{Context, Result, Value};
+
+/// Writes a value as a format string shows it: text as it is, null as nothing, a list as JSON.
+#[inline]
+pub fn write_text(out: &mut impl Sink, value: Value<'_>) {
+    match value {
+        Value::Null => {}
+        Value::Int(int) => write_int(out, int),
+        Value::String(text) => out.put(text),
+        Value::Path(path) => out.put(path.text()),
+        Value::Range(range) => range.write(out),
+        _ => write_json(out, value, JsonStyle::SPACED),
+    }
+}
+
+/// The text that [`write_text`] writes.
+#[inline]
+pub fn to_text<'a>(cx: &mut Context<'a>, value: Value<'a>) -> Result<&'a str> {
+    match value {
+        Value::String(text) => Ok(text),
+        Value::Path(path) => Ok(path.text()),
+        Value::Spelled(float) => Ok(float.text),
+        Value::Int(int) => cx.concat([itoa::Buffer::new().format(int)]),
+        _ => print(cx, value, |out| write_text(out, value)),
+    }
+}
+
+/// Makes text with `write`, having charged for a walk through all of `value`.
+pub fn print<'a>(
+    cx: &mut Context<'a>,
+    value: Value<'_>,
+    write: impl Fn(&mut TextBuffer<'a>),
+) -> Result<&'a str> {
+    charge_printing(cx, value)?;
+    cx.write(value.footprint() + 24, write)
+}
+
+/// Charges for printing all of `value`.
+pub fn charge_printing(cx: &mut Context<'_>, value: Value<'_>) -> Result<()> {
+    match value {
+        Value::List(list) => {
+            cx.charge(list.items().len())?;
+            list.items().iter().try_for_each(|&item| charge_printing(cx, item))
+        }
+        Value::Map(map) => {
+            cx.charge(map.entries().len())?;
+            map.entries().iter().try_for_each(|&(key, item)| {
+                charge_escaping(cx, key).and_then(|()| charge_printing(cx, item))
+            })
+        }
+        Value::String(text) => charge_escaping(cx, text),
+        Value::Path(path) => charge_escaping(cx, path.text()),
+        Value::Range(range) => cx.surcharge(range.runs().len(), 2),
+        _ => cx.surcharge(value.footprint(), 64),
+    }
+}
+
+/// Text that needs escapes is written a character at a time, which the usual rate does not cover.
+fn charge_escaping(cx: &mut Context<'_>, text: &str) -> Result<()> {
+    const SHORT: usize = 32;
+    cx.charge_text(text.len())?;
+    let is_awkward =
+        |byte: u8| !(0x20..0x7f).contains(&byte) | matches!(byte, b'"' | b'\'' | b'\\' | b'^' | b'%' | b'!');
+    if text.len() < SHORT {
+        Ok(())
+    } else {
+        cx.surcharge(text.bytes().filter(|&byte| is_awkward(byte)).count(), 8)
+    }
+}

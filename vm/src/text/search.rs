@@ -1,0 +1,126 @@
+//! Searching, splitting and replacing, with the charges that go with them.
+
+use bumpalo::collections::Vec as ArenaVec;
+use memchr::memmem;
+
+use super::Sink;
+use crate::types::Shape;
+use crate::{Context, Result, Value};
+
+/// Whether any byte of `text` passes `test`. It looks at whole blocks with no early exit inside
+/// one, so that a `test` without branches becomes vector instructions.
+#[inline(always)]
+pub fn any_byte(text: &str, test: impl Fn(u8) -> bool) -> bool {
+    fn in_blocks<const N: usize>(bytes: &[u8], test: impl Fn(u8) -> bool) -> Option<bool> {
+        let any = |block: &[u8; N]| block.iter().fold(false, |found, &byte| found | test(byte));
+        let last = bytes.last_chunk()?;
+        Some(bytes.as_chunks().0.iter().any(any) || any(last))
+    }
+    let bytes = text.as_bytes();
+    in_blocks::<16>(bytes, &test).unwrap_or_else(|| bytes.iter().any(|&byte| test(byte)))
+}
+
+/// The byte offset of the first `needle` in `text`, in time linear in both.
+#[inline]
+pub fn find(text: &str, needle: &str) -> Option<usize> {
+    const QUICKER_TO_SCAN: usize = 16;
+    match needle.as_bytes() {
+        &[byte] if text.len() < QUICKER_TO_SCAN => text.bytes().position(|other| other == byte),
+        &[byte] => memchr::memchr(byte, text.as_bytes()),
+        _ if needle.len() > text.len() => None,
+        _ => memmem::find(text.as_bytes(), needle.as_bytes()),
+    }
+}
+
+/// The byte offset of the last `needle` in `text`.
+pub fn rfind(text: &str, needle: &str) -> Option<usize> {
+    if needle.len() > text.len() { None } else { memmem::rfind(text.as_bytes(), needle.as_bytes()) }
+}
+
+/// The pieces of `text` between occurrences of `separator`, which must not be empty.
+#[inline]
+pub fn split<'t>(text: &'t str, separator: &str) -> impl Iterator<Item = &'t str> + Clone {
+    let mut rest = Some(text);
+    std::iter::from_fn(move || {
+        let text = rest?;
+        let found = find(text, separator);
+        rest = found.map(|start| &text[start + separator.len()..]);
+        Some(found.map_or(text, |start| &text[..start]))
+    })
+}
+
+/// How many times `needle`, which must not be empty, occurs in `text` without overlap.
+pub fn count(cx: &mut Context<'_>, text: &str, needle: &str) -> Result<usize> {
+    cx.charge_text(text.len())?;
+    if let &[byte] = needle.as_bytes() {
+        return Ok(text.bytes().filter(|&other| other == byte).count());
+    }
+    // A search starts afresh at each match, which costs far more than reading its bytes.
+    const MATCHES_PER_OPERATION: usize = 8;
+    let mut matches = 0;
+    for _ in split(text, needle).skip(1) {
+        matches += 1;
+        cx.charge(usize::from(matches % MATCHES_PER_OPERATION == 0))?;
+    }
+    Ok(matches)
+}
+
+/// `text` with each `old`, which must not be empty, replaced by `new`.
+pub fn replace<'a>(cx: &mut Context<'a>, text: &'a str, old: &str, new: &str) -> Result<&'a str> {
+    let matches = count(cx, text, old)?;
+    if matches == 0 {
+        return Ok(text);
+    }
+    let length = (text.len() - matches * old.len()).saturating_add(matches.saturating_mul(new.len()));
+    cx.surcharge(length.saturating_sub(text.len()), 256)?;
+    cx.surcharge(matches, 8)?;
+    cx.meter.reserve(length)?;
+    cx.write(length, |out| write_joined(out, split(text, old), new))
+}
+
+/// Writes `pieces` with `separator` between them.
+#[inline]
+pub fn write_joined<'t>(out: &mut impl Sink, pieces: impl Iterator<Item = &'t str>, separator: &str) {
+    for (position, piece) in pieces.enumerate() {
+        if position > 0 {
+            out.put(separator);
+        }
+        out.put(piece);
+    }
+}
+
+/// The strings and paths among `items`, with `separator` between them.
+pub fn join<'a>(cx: &mut Context<'a>, items: &[Value<'_>], separator: &str) -> Result<&'a str> {
+    cx.charge(items.len())?;
+    let pieces = items.iter().filter_map(|item| item.as_str());
+    let separators = separator.len().saturating_mul(items.len().saturating_sub(1));
+    let length = pieces.clone().map(str::len).fold(separators, usize::saturating_add);
+    cx.charge_text(length)?;
+    cx.write(length, |out| write_joined(out, pieces.clone(), separator))
+}
+
+/// Strings that borrow `pieces`. There is a small charge for each.
+#[inline]
+pub fn strings<'a>(
+    cx: &mut Context<'a>,
+    pieces: impl Iterator<Item = &'a str>,
+) -> Result<ArenaVec<'a, Value<'a>>> {
+    const USUAL_COUNT: usize = 8;
+    let mut items = ArenaVec::with_capacity_in(USUAL_COUNT, cx.arena.bump());
+    for piece in pieces {
+        cx.charge(usize::from(items.len() % USUAL_COUNT == USUAL_COUNT - 1))?;
+        cx.push(&mut items, cx.arena.string(piece))?;
+    }
+    Ok(items)
+}
+
+/// A list of type `shape` of [`strings`].
+#[inline]
+pub fn string_list<'a>(
+    cx: &mut Context<'a>,
+    pieces: impl Iterator<Item = &'a str>,
+    shape: Shape,
+) -> Result<Value<'a>> {
+    let items = strings(cx, pieces)?;
+    cx.typed_list(items, shape)
+}
