@@ -1,1 +1,6 @@
 //! Job-template expressions, compiled once and run under hard limits.
+
+mod diagnostic;
+mod document;
+
+pub use diagnostic::{Diagnostic, Severity};

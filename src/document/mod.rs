@@ -1,0 +1,86 @@
+//! YAML and JSON files as trees that remember where everything was written.
+//!
+//! [`Source::decode`] turns bytes into text, and [`parse`] turns text into a [`Node`]. Both take time and
+//! memory in proportion to the file, within [`limits`].
+
+mod builder;
+mod decode;
+mod field_path;
+mod json;
+pub(crate) mod limits;
+mod node;
+mod offsets;
+mod source;
+#[cfg(test)]
+mod tests;
+mod yaml;
+
+use std::path::Path;
+
+pub(crate) use builder::RepeatedKeys;
+pub(crate) use field_path::FieldPath;
+pub(crate) use node::{Entry, Node, Scalar, ScalarKind, Style};
+pub(crate) use source::{Position, Source, Span};
+
+use crate::diagnostic::Diagnostics;
+use builder::Builder;
+
+/// The syntax of a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Yaml,
+    Json,
+}
+
+impl Format {
+    /// JSON for a name that ends in `.json`, and YAML for any other.
+    pub(crate) fn of_file(path: &Path) -> Self {
+        match path.extension() {
+            Some(extension) if extension.eq_ignore_ascii_case("json") => Self::Json,
+            _ => Self::Yaml,
+        }
+    }
+}
+
+/// Why some text is not a document.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct SyntaxError {
+    pub(crate) span: Span,
+    pub(crate) message: String,
+}
+
+impl SyntaxError {
+    fn new(span: Span, message: impl Into<String>) -> Self {
+        Self { span, message: message.into() }
+    }
+}
+
+/// Parses the file that `diagnostics` is about.
+///
+/// A tree may come back along with errors: where the meaning is plain despite a fault, as with a repeated
+/// key, parsing goes on so that one run finds more.
+pub(crate) fn parse(format: Format, diagnostics: &mut Diagnostics<'_>) -> Option<Node> {
+    let text = diagnostics.source().text();
+    let mut builder = Builder::new(RepeatedKeys::Refuse);
+    let root = limits::check_size(text.len()).and_then(|()| match format {
+        Format::Yaml => yaml::parse(text, &mut builder),
+        Format::Json => json::parse(text, &mut builder),
+    });
+    let mut errors = builder.into_errors();
+    if let Err(fatal) = &root {
+        // A fault that was passed over may stop the parse after all, as `{{ x }}/y` does.
+        errors.retain(|error| error.span.start() != fatal.span.start());
+    }
+    for error in errors.iter().chain(root.as_ref().err()) {
+        diagnostics.error(error.span, &FieldPath::ROOT, &error.message);
+    }
+    root.ok()
+}
+
+/// Parses JSON that is not a file of its own, such as an option's value.
+pub(crate) fn parse_json(text: &str, repeated_keys: RepeatedKeys) -> Result<Node, SyntaxError> {
+    limits::check_size(text.len())?;
+    let mut builder = Builder::new(repeated_keys);
+    let root = json::parse(text, &mut builder);
+    builder.into_errors().into_iter().next().map_or(root, Err)
+}
