@@ -2,5 +2,6 @@
 
 mod diagnostic;
 mod document;
+mod template;
 
 pub use diagnostic::{Diagnostic, Severity};
