@@ -1,3 +1,9 @@
-//! The `jobexpr` command.
+//! The `jobexpr` command: a thin layer over the library's public API.
 
-fn main() {}
+#![forbid(unsafe_code)]
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

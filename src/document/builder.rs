@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::limits::{self, MAX_DEPTH, MAX_NODES};
 use super::{Entry, Node, Scalar, Span, Style, SyntaxError};
-use crate::diagnostic::Excerpt;
+use crate::report::Excerpt;
 
 /// What to do when a map has the same key twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -154,7 +154,7 @@ impl Builder {
                 let key = Excerpt(&entry.key.text);
                 self.report(
                     entry.key.span,
-                    format!("the key `{key}` is repeated; remove or rename one of them"),
+                    format!("the key '{key}' is repeated; remove or rename one of them"),
                 );
             }
         }
@@ -174,7 +174,7 @@ impl Builder {
             if let Node::Map(offered, _) = source {
                 merged.extend(offered.iter().filter(|entry| taken.insert(&entry.key.text)).cloned());
             } else {
-                self.report(key.span, format!("`<<` merges maps, but found {}", source.description()));
+                self.report(key.span, format!("'<<' merges maps, but found {}", source.description()));
             }
         }
         entries.splice(position..position, merged);

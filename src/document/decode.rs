@@ -1,7 +1,7 @@
 //! From a file's bytes to its text.
 
 use super::{FieldPath, Source, Span, limits};
-use crate::diagnostic::{Diagnostic, Severity};
+use crate::report::{Diagnostic, Severity};
 
 /// The text before the first bytes that make no character, and what is wrong with them.
 struct Undecodable {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::diagnostic::Excerpt;
+use crate::report::Excerpt;
 
 /// A path such as `steps[0].name`. Paths share their parents, and become text only when shown.
 #[derive(Clone, Debug)]

@@ -58,7 +58,7 @@ impl Parser<'_> {
             return self.builder.close(self.offset).map(Some);
         }
         if !self.eat_token(b',') {
-            return Err(self.expected(&format!("`,` or `{}`", char::from(bracket))));
+            return Err(self.expected(&format!("',' or '{}'", char::from(bracket))));
         }
         let comma = Span::new(self.offset - 1, self.offset);
         if self.next_token() == Some(bracket) {
@@ -77,7 +77,7 @@ impl Parser<'_> {
         }
         let key = self.string()?;
         self.builder.add(key.into())?;
-        if self.eat_token(b':') { Ok(()) } else { Err(self.expected("`:`")) }
+        if self.eat_token(b':') { Ok(()) } else { Err(self.expected("':'")) }
     }
 
     fn closing_bracket(&self) -> u8 {
@@ -119,12 +119,12 @@ impl Parser<'_> {
                 }
                 None | Some(b'\r' | b'\n') => {
                     let message =
-                        r"the string does not end on its line; close it, or write a line break as `\n`";
+                        r"the string does not end on its line; close it, or write a line break as '\n'";
                     return Err(SyntaxError::new(Span::new(start, self.offset), message));
                 }
                 Some(control) => {
                     let message =
-                        format!(r"a string cannot hold a control character; write `\u{control:04x}`");
+                        format!(r"a string cannot hold a control character; write '\u{control:04x}'");
                     return Err(SyntaxError::new(Span::new(self.offset, self.offset + 1), message));
                 }
             }
@@ -151,7 +151,7 @@ impl Parser<'_> {
             Some(b'r') => '\r',
             Some(b't') => '\t',
             _ => {
-                let message = r"unknown escape; write a backslash itself, as in a Windows path, as `\\`";
+                let message = r"unknown escape; write a backslash itself, as in a Windows path, as '\\'";
                 return Err(SyntaxError::new(Span::new(start, start + 1), message));
             }
         };
@@ -190,7 +190,7 @@ impl Parser<'_> {
             None => format!("expected {wanted}, but the document ends"),
             Some('/' | '#') => format!("expected {wanted}; JSON has no comments"),
             Some('\'') => format!("expected {wanted}; JSON strings take double quotes"),
-            Some(other) => format!("expected {wanted}, found `{other}`"),
+            Some(other) => format!("expected {wanted}, found '{other}'"),
         };
         SyntaxError::new(Span::new(self.offset, self.offset + next.map_or(0, char::len_utf8)), message)
     }

@@ -6,6 +6,7 @@
 mod builder;
 mod decode;
 mod field_path;
+mod file;
 mod json;
 pub(crate) mod limits;
 mod node;
@@ -19,20 +20,25 @@ use std::path::Path;
 
 pub(crate) use builder::RepeatedKeys;
 pub(crate) use field_path::FieldPath;
+pub use file::Document;
+pub(crate) use file::File;
 pub(crate) use node::{Entry, Node, Scalar, ScalarKind, Style};
 pub(crate) use source::{Position, Source, Span};
 
-use crate::diagnostic::Diagnostics;
+use crate::report::Diagnostics;
 use builder::Builder;
 
 /// The syntax of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+#[non_exhaustive]
+pub enum DocumentFormat {
+    /// YAML 1.2, which also reads nearly all JSON.
     Yaml,
+    /// Strict JSON.
     Json,
 }
 
-impl Format {
+impl DocumentFormat {
     /// JSON for a name that ends in `.json`, and YAML for any other.
     pub(crate) fn of_file(path: &Path) -> Self {
         match path.extension() {
@@ -59,12 +65,12 @@ impl SyntaxError {
 ///
 /// A tree may come back along with errors: where the meaning is plain despite a fault, as with a repeated
 /// key, parsing goes on so that one run finds more.
-pub(crate) fn parse(format: Format, diagnostics: &mut Diagnostics<'_>) -> Option<Node> {
+pub(crate) fn parse(format: DocumentFormat, diagnostics: &mut Diagnostics<'_>) -> Option<Node> {
     let text = diagnostics.source().text();
     let mut builder = Builder::new(RepeatedKeys::Refuse);
     let root = limits::check_size(text.len()).and_then(|()| match format {
-        Format::Yaml => yaml::parse(text, &mut builder),
-        Format::Json => json::parse(text, &mut builder),
+        DocumentFormat::Yaml => yaml::parse(text, &mut builder),
+        DocumentFormat::Json => json::parse(text, &mut builder),
     });
     let mut errors = builder.into_errors();
     if let Err(fatal) = &root {

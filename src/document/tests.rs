@@ -4,7 +4,7 @@ use super::limits::{MAX_DEPTH, MAX_FILE_BYTES};
 use super::*;
 use crate::Diagnostic;
 
-fn load(text: &str, format: Format) -> (Source, Option<Node>, Vec<Diagnostic>) {
+fn load(text: &str, format: DocumentFormat) -> (Source, Option<Node>, Vec<Diagnostic>) {
     let source = Source::new(text);
     let mut diagnostics = Diagnostics::new(&source);
     let root = parse(format, &mut diagnostics);
@@ -30,7 +30,7 @@ fn show(node: &Node) -> String {
     }
 }
 
-fn assert_values(format: Format, cases: &[(&str, &str)]) {
+fn assert_values(format: DocumentFormat, cases: &[(&str, &str)]) {
     for (text, expected) in cases {
         for text in [text.to_string(), text.replace('\n', "\r\n")] {
             let (_, root, findings) = load(&text, format);
@@ -41,7 +41,7 @@ fn assert_values(format: Format, cases: &[(&str, &str)]) {
 }
 
 /// Each case is a text, the `line:column` of its only fault, and part of the message.
-fn assert_faults(format: Format, cases: &[(&str, &str, &str)]) {
+fn assert_faults(format: DocumentFormat, cases: &[(&str, &str, &str)]) {
     for (text, place, part) in cases {
         let (_, _, findings) = load(text, format);
         let is_expected = |found: &Diagnostic| {
@@ -54,7 +54,7 @@ fn assert_faults(format: Format, cases: &[(&str, &str, &str)]) {
 #[test]
 fn yaml_values() {
     assert_values(
-        Format::Yaml,
+        DocumentFormat::Yaml,
         &[
             (
                 "[~, null, True, yes, '1', inf, 1_0, 1-5, 0x, .]",
@@ -75,27 +75,27 @@ fn yaml_values() {
 #[test]
 fn yaml_faults() {
     assert_faults(
-        Format::Yaml,
+        DocumentFormat::Yaml,
         &[
             ("", "1:1", "empty"),
             ("# nothing\n", "1:1", "empty"),
-            ("é: 1\nb: 2\né: 3", "3:1", "`é` is repeated"),
+            ("é: 1\nb: 2\né: 3", "3:1", "'é' is repeated"),
             ("a:\n\tb: 1", "2:1", "indent with spaces"),
             ("a:\n  b: x\n\tc: 1", "3:1", "indent with spaces"),
             ("a: |\n\tb", "2:1", "indent with spaces"),
             ("a: 1\n---\nb: 2", "3:1", "second YAML document"),
             ("é: {{ x }}", "1:4", "in quotes"),
-            ("- {{ x }}/y", "1:3", "unquoted `{{`"),
-            ("a: {{ x }} and {{ y }}\nb: 1", "1:4", "unquoted `{{`"),
-            ("a: {{ f(x)[1:] + 'a' }}", "1:4", "unquoted `{{`"),
-            ("a: ['{{ x }}', -f={{ y }}]", "1:19", "unquoted `{{`"),
+            ("- {{ x }}/y", "1:3", "unquoted '{{'"),
+            ("a: {{ x }} and {{ y }}\nb: 1", "1:4", "unquoted '{{'"),
+            ("a: {{ f(x)[1:] + 'a' }}", "1:4", "unquoted '{{'"),
+            ("a: ['{{ x }}', -f={{ y }}]", "1:19", "unquoted '{{'"),
             (r#"a: "C:\dir""#, "1:4", "backslash"),
             ("a: \"{{ \"x\" }}\"", "1:9", "closing quote"),
             ("a: 'x", "1:4", "never closed"),
             ("a: b: c", "1:5", "end of a key"),
             ("- *.exr", "1:3", "in quotes"),
             ("- !x y", "1", "as a tag"),
-            ("- !!int y", "1", "`!!int`"),
+            ("- !!int y", "1", "'!!int'"),
             ("&a [*a]", "1:5", "inside the value"),
             ("[a]: 1", "1:1", "a key cannot be a list"),
             ("<<: 1", "1:1", "merges maps"),
@@ -106,14 +106,14 @@ fn yaml_faults() {
 
 #[test]
 fn parsing_goes_on_after_unquoted_braces() {
-    let (_, root, findings) = load("- {{ x }}\n- {{y}} # z\n", Format::Yaml);
+    let (_, root, findings) = load("- {{ x }}\n- {{y}} # z\n", DocumentFormat::Yaml);
     assert_eq!((show(&root.unwrap()).as_str(), findings.len()), ("['{{ x }}' '{{y}}']", 2));
 }
 
 #[test]
 fn json_values() {
     assert_values(
-        Format::Json,
+        DocumentFormat::Json,
         &[
             ("{\n\t\"a\": [], \"b\": {}, \"<<\": [null, true]\n}", "{a=[] b={} <<=[null true]}"),
             ("[0, -1, 0.5, 1E+2, 18446744073709551616]", "[0 -1 0.5 100.0 1.8446744073709552e19]"),
@@ -128,14 +128,14 @@ fn json_values() {
 #[test]
 fn json_faults() {
     assert_faults(
-        Format::Json,
+        DocumentFormat::Json,
         &[
             (" ", "1:1", "empty"),
             ("[1,]", "1:3", "no comma"),
-            ("[1 2]", "1:4", "`,` or `]`"),
-            ("[1}", "1:3", "`,` or `]`"),
+            ("[1 2]", "1:4", "',' or ']'"),
+            ("[1}", "1:3", "',' or ']'"),
             ("{a: 1}", "1:2", "double quotes"),
-            ("{\"a\" 1}", "1:6", "`:`"),
+            ("{\"a\" 1}", "1:6", "':'"),
             ("[// x\n]", "1:2", "no comments"),
             ("1 2", "1:3", "end of the document"),
             ("01", "1:1", "not a JSON number"),
@@ -159,7 +159,7 @@ fn spans_cover_just_the_value() {
         ("|\n  x\n\n", "|\n  x"),
     ];
     for (written, expected) in cases {
-        let (source, root, _) = load(&format!("é: 1 # é\nk: {written}\nz: 1"), Format::Yaml);
+        let (source, root, _) = load(&format!("é: 1 # é\nk: {written}\nz: 1"), DocumentFormat::Yaml);
         assert_eq!(&source.text()[root.unwrap().get("k").unwrap().span().range()], expected);
     }
 }
@@ -169,14 +169,14 @@ fn spans_cover_just_the_value() {
 #[test]
 fn offsets_in_a_value_lead_back_to_the_file() {
     let cases = [
-        (Format::Yaml, "k: é  b X"),
-        (Format::Yaml, "k: a  \n   b\n\n\n  c X"),
-        (Format::Yaml, "k: &a 'it''s ''\n  X' # c"),
-        (Format::Yaml, "k: \" \\t\\x41\\u00e9\\U0001F600\\\\ \\\n   \\ a\\\n\n  b \n  \\\"X\""),
-        (Format::Yaml, "k: | # c\n\n  a \n\n    # é\n     \n  X\nz: 1"),
-        (Format::Yaml, "k: |2-\n     a\n  \tX"),
-        (Format::Yaml, "k: >+\n  a\n  b\n\n  c\n    d\n\n  e\n  X\n\n"),
-        (Format::Json, r#"{"k": "\ud83d\ude00  \n\u00e9é\/X"}"#),
+        (DocumentFormat::Yaml, "k: é  b X"),
+        (DocumentFormat::Yaml, "k: a  \n   b\n\n\n  c X"),
+        (DocumentFormat::Yaml, "k: &a 'it''s ''\n  X' # c"),
+        (DocumentFormat::Yaml, "k: \" \\t\\x41\\u00e9\\U0001F600\\\\ \\\n   \\ a\\\n\n  b \n  \\\"X\""),
+        (DocumentFormat::Yaml, "k: | # c\n\n  a \n\n    # é\n     \n  X\nz: 1"),
+        (DocumentFormat::Yaml, "k: |2-\n     a\n  \tX"),
+        (DocumentFormat::Yaml, "k: >+\n  a\n  b\n\n  c\n    d\n\n  e\n  X\n\n"),
+        (DocumentFormat::Json, r#"{"k": "\ud83d\ude00  \n\u00e9é\/X"}"#),
     ];
     for (format, text) in cases {
         for text in [text.to_owned(), text.replace('\n', "\r\n")] {
@@ -238,16 +238,16 @@ fn undecodable_bytes() {
 #[test]
 fn nesting_is_limited() {
     let nested = |levels: usize, inner: &str| format!("{}{inner}{}", "[".repeat(levels), "]".repeat(levels));
-    for format in [Format::Yaml, Format::Json] {
+    for format in [DocumentFormat::Yaml, DocumentFormat::Json] {
         assert_eq!(load(&nested(MAX_DEPTH, ""), format).2, []);
         for levels in [MAX_DEPTH + 1, 100_000] {
             assert_faults(format, &[(&nested(levels, ""), "1", "200 levels")]);
         }
     }
     let through_alias = |levels| format!("- &a {}\n- {}", nested(100, ""), nested(levels, "*a"));
-    assert_eq!(load(&through_alias(99), Format::Yaml).2, []);
+    assert_eq!(load(&through_alias(99), DocumentFormat::Yaml).2, []);
     assert_faults(
-        Format::Yaml,
+        DocumentFormat::Yaml,
         &[(&through_alias(100), "2", "200 levels"), (&"- ".repeat(100_000), "1", "200 levels")],
     );
 }
@@ -258,7 +258,10 @@ fn alias_bombs_are_refused() {
         let doublings: String = (1..60).map(|n| format!("- &a{n} [*a{0}, *a{0}]\n", n - 1)).collect();
         format!("- &a0 {seed}\n{doublings}")
     };
-    assert_faults(Format::Yaml, &[(&bomb("x"), "20", "values"), (&bomb(&"x".repeat(100_000)), "10", "MiB")]);
+    assert_faults(
+        DocumentFormat::Yaml,
+        &[(&bomb("x"), "20", "values"), (&bomb(&"x".repeat(100_000)), "10", "MiB")],
+    );
 }
 
 #[test]
@@ -270,7 +273,7 @@ fn trees_can_be_shared_between_threads() {
 proptest! {
     #[test]
     fn any_text_is_safe_to_load(text in r#"(\{\{|\}\}|: |- |\n|\n  |&a |\*a|<<|---|[\[\]{},"'\\|>#!?%é1u \t\r]){0,24}"#) {
-        for format in [Format::Yaml, Format::Json] {
+        for format in [DocumentFormat::Yaml, DocumentFormat::Json] {
             let (source, root, findings) = load(&text, format);
             prop_assert!(root.is_some() || !findings.is_empty());
             prop_assert!(findings.iter().all(|found| text.get(found.span()).is_some()));

@@ -4,7 +4,7 @@
 //! left out, or is an empty name or format string where the model needs one.
 
 use std::ops;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use crate::document::{FieldPath, Node, Scalar, ScalarKind, Source, Span};
 
@@ -12,6 +12,16 @@ use crate::document::{FieldPath, Node, Scalar, ScalarKind, Source, Span};
 pub(crate) enum Template {
     Job(Box<JobTemplate>),
     Environment(Box<EnvironmentTemplate>),
+}
+
+impl Template {
+    /// What both kinds of template have.
+    pub(crate) fn definitions(&self) -> (Extensions, &[JobParameter]) {
+        match self {
+            Self::Job(job) => (job.extensions, &job.parameters),
+            Self::Environment(template) => (template.extensions, &template.parameters),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -139,6 +149,22 @@ pub(crate) enum ParameterType {
 }
 
 impl ParameterType {
+    /// Each type, as a template spells it.
+    pub(crate) const NAMES: [(&str, Self); 12] = [
+        ("STRING", Self::String),
+        ("PATH", Self::Path),
+        ("INT", Self::Int),
+        ("FLOAT", Self::Float),
+        ("BOOL", Self::Bool),
+        ("RANGE_EXPR", Self::RangeExpr),
+        ("LIST[STRING]", Self::ListString),
+        ("LIST[PATH]", Self::ListPath),
+        ("LIST[INT]", Self::ListInt),
+        ("LIST[FLOAT]", Self::ListFloat),
+        ("LIST[BOOL]", Self::ListBool),
+        ("LIST[LIST[INT]]", Self::ListListInt),
+    ];
+
     /// The type of a list's items.
     pub(crate) fn item(self) -> Option<Self> {
         match self {
@@ -164,6 +190,13 @@ pub(crate) struct Constraints {
     /// Empty if any value is allowed.
     pub(crate) allowed_values: Vec<Literal>,
     pub(crate) item: Option<Box<Constraints>>,
+}
+
+impl Constraints {
+    pub(crate) fn none() -> &'static Self {
+        static NONE: LazyLock<Constraints> = LazyLock::new(Constraints::default);
+        &NONE
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -233,6 +266,22 @@ pub(crate) enum TaskParameterType {
     String,
     Path,
     ChunkInt,
+}
+
+impl TaskParameterType {
+    /// Each type, as a template spells it.
+    pub(crate) const NAMES: [(&str, Self); 5] = [
+        ("INT", Self::Int),
+        ("FLOAT", Self::Float),
+        ("STRING", Self::String),
+        ("PATH", Self::Path),
+        ("CHUNK[INT]", Self::ChunkInt),
+    ];
+}
+
+/// The spelling of `kind` in a table of names.
+pub(crate) fn name_in<T: PartialEq>(names: &[(&'static str, T)], kind: Option<T>) -> &'static str {
+    names.iter().find(|name| Some(&name.1) == kind.as_ref()).map_or("", |name| name.0)
 }
 
 #[derive(Clone, Debug)]
@@ -350,14 +399,5 @@ pub(crate) struct EnvironmentScript {
     pub(crate) lets: Vec<Let>,
     pub(crate) on_enter: Option<Action>,
     pub(crate) on_exit: Option<Action>,
-    pub(crate) wrap_actions: Option<Box<WrapActions>>,
     pub(crate) files: Vec<EmbeddedFile>,
-}
-
-/// Actions that run in place of others. Their format strings see symbols that exist only in a live session.
-#[derive(Clone, Debug)]
-pub(crate) struct WrapActions {
-    pub(crate) on_wrap_env_enter: Action,
-    pub(crate) on_wrap_task_run: Action,
-    pub(crate) on_wrap_env_exit: Action,
 }

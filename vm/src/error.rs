@@ -116,6 +116,12 @@ impl Error {
         self
     }
 
+    /// Forgets the place, which was in another source.
+    pub fn unplaced(mut self) -> Self {
+        self.0.span = None;
+        self
+    }
+
     /// Moves the error to `span`.
     pub fn moved_to(mut self, span: Span) -> Self {
         self.0.span = Some(span);

@@ -12,14 +12,19 @@ use crate::{Arena, Context, Frozen, Limits, Meter, PatternCache, Program, Receip
 const GARBAGE_FLOOR: usize = 2 << 20;
 
 /// The values of a program's inputs.
-pub trait Inputs {
+pub trait Inputs<'a> {
     /// Input number `index`, which must have the type that the program was compiled for.
-    fn get<'a>(&'a self, index: usize, arena: &'a Arena) -> Result<Value<'a>>;
+    fn get<'r>(&self, index: usize, arena: &'r Arena) -> Result<Value<'r>>
+    where
+        'a: 'r;
 }
 
-impl Inputs for [Value<'_>] {
+impl<'a> Inputs<'a> for [Value<'a>] {
     #[inline]
-    fn get<'a>(&'a self, index: usize, _: &'a Arena) -> Result<Value<'a>> {
+    fn get<'r>(&self, index: usize, _: &'r Arena) -> Result<Value<'r>>
+    where
+        'a: 'r,
+    {
         Ok(self[index])
     }
 }
@@ -54,10 +59,10 @@ impl Machine {
 
     /// Runs a program. Once the machine is warm, this does not call the system allocator.
     #[inline]
-    pub fn run<'a, I: Inputs + ?Sized>(
+    pub fn run<'a, 'i: 'a>(
         &'a mut self,
         program: &'a Program,
-        inputs: &'a I,
+        inputs: &(impl Inputs<'i> + ?Sized),
     ) -> Result<Outcome<'a>> {
         if self.arena.capacity() > 4 * GARBAGE_FLOOR || self.collected_result.is_some() {
             self.release_memory();
@@ -87,9 +92,9 @@ impl Machine {
 }
 
 #[inline]
-fn new_frame<'a, I: Inputs + ?Sized>(
+fn new_frame<'a, 'i: 'a>(
     program: &'a Program,
-    inputs: &'a I,
+    inputs: &(impl Inputs<'i> + ?Sized),
     arena: &'a Arena,
 ) -> Result<Frame<'a>> {
     let (template, constants) = program.constants.values().split_at(program.code.frame_size);
@@ -138,10 +143,10 @@ impl Suspended {
     }
 
     #[cold]
-    fn finish<I: Inputs + ?Sized>(
+    fn finish<'i>(
         mut self,
         program: &Program,
-        inputs: &I,
+        inputs: &(impl Inputs<'i> + ?Sized),
         patterns: &PatternCache,
     ) -> Result<(Frozen, Receipt)> {
         loop {

@@ -15,8 +15,8 @@ impl Limits {
     /// The limits that the OpenJD specification recommends.
     pub const DEFAULT: Self = Self { operations: 10_000_000, memory: 100_000_000 };
 
-    /// The most that several expressions in one program may use together.
-    fn for_a_series(self) -> Self {
+    /// The most that the expressions of one task, or of one submission, may use together.
+    pub fn for_a_series(self) -> Self {
         Self {
             operations: self.operations.max(Self::DEFAULT.operations).saturating_mul(4),
             memory: self.memory.max(Self::DEFAULT.memory),
@@ -142,7 +142,7 @@ impl Meter {
 
     /// Checks what a series of expressions has used in all.
     #[cold]
-    pub(crate) fn check_series(&self, used: Receipt) -> Result<()> {
+    pub fn check_series(&self, used: Receipt) -> Result<()> {
         let Limits { operations, memory } = self.limits.for_a_series();
         if used.operations > operations {
             bail!(OperationLimit, "these expressions together exceed the limit of {operations} operations");

@@ -66,7 +66,13 @@ impl<'c> Lowering<'_, 'c> {
         let library = self.library;
         let error = match library.get(&property_name(name)) {
             Some(overloads) => {
-                return self.apply(name, overloads, &[value], CallStyle::Exact, value.span.through(name_span));
+                return self.apply(
+                    name,
+                    overloads,
+                    &[value],
+                    CallStyle::Exact,
+                    value.span.through(name_span),
+                );
             }
             None if !name.starts_with("__") && library.get(name).is_some() => {
                 error!(Name, "'{name}' is a function; call it, as in .{name}()")

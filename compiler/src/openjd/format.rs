@@ -7,7 +7,9 @@ use jobexpr_vm::types::Types;
 use jobexpr_vm::{Result, Span, error};
 
 use super::Frontend;
-use crate::Expr;
+use super::lower::shifted;
+use super::parse::with_tree;
+use crate::{Expr, Usage};
 
 /// The longest format string, in bytes.
 const MAX_LENGTH: usize = 16 << 20;
@@ -53,11 +55,23 @@ pub fn split_format_string(text: &str) -> Result<Vec<Segment>> {
     Ok(segments)
 }
 
+/// The symbols and functions that a format string mentions.
+pub fn format_string_usage(text: &str) -> Result<Usage> {
+    let mut usage = Usage::default();
+    for segment in split_format_string(text)? {
+        if let Segment::Expression(range) = segment {
+            with_tree(&text[range.clone()], Some(&mut usage), |_| ())
+                .map_err(|error| shifted(error, range.start))?;
+        }
+    }
+    Ok(usage)
+}
+
 impl<'c> Frontend<'_, 'c> {
     /// Lowers a format string that starts `offset` bytes into the source. One that is a single
     /// expression is that expression, with the target; any other gives a string.
     pub fn format_string(&mut self, text: &str, offset: usize, target: Option<Types>) -> Result<Expr<'c>> {
-        let segments = split_format_string(text).map_err(|error| super::lower::shifted(error, offset))?;
+        let segments = split_format_string(text).map_err(|error| shifted(error, offset))?;
         let span = |range: &Range<usize>| Span::new(offset + range.start, offset + range.end);
         let mut lower = |segment: &Segment, target| match segment {
             Segment::Text(range) => Ok(self.builder.string(&text[range.clone()], span(range))),

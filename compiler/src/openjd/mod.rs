@@ -10,7 +10,7 @@ mod lower;
 mod parse;
 mod prescan;
 
-pub use format::{Segment, split_format_string};
+pub use format::{Segment, format_string_usage, split_format_string};
 pub use lower::Frontend;
 pub use parse::usage;
 

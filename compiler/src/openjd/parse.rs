@@ -31,9 +31,10 @@ pub fn with_tree<T>(
     })
 }
 
-/// The symbols and functions that `source` mentions, added to `usage`.
-pub fn usage(source: &str, usage: &mut Usage) -> Result<()> {
-    with_tree(source, Some(usage), |_| ())
+/// The symbols and functions that an expression mentions.
+pub fn usage(source: &str) -> Result<Usage> {
+    let mut usage = Usage::default();
+    with_tree(source, Some(&mut usage), |_| ()).map(|()| usage)
 }
 
 fn syntax_error(source: &str, error: &ParseError) -> Error {

@@ -3,15 +3,15 @@
 use saphyr_parser::Tag;
 
 use super::quoted_length;
-use crate::diagnostic::Excerpt;
 use crate::document::{Span, SyntaxError, limits};
+use crate::report::Excerpt;
 
 pub(super) const UNQUOTED_BRACES: &str =
-    "YAML reads an unquoted `{{` as the start of a map; put the whole value in quotes, as in \"{{ x }}\"";
+    "YAML reads an unquoted '{{' as the start of a map; put the whole value in quotes, as in \"{{ x }}\"";
 
 const TAB_INDENTATION: &str = "YAML does not allow a tab for indentation; indent with spaces";
 
-const BACKSLASH: &str = r"in double quotes a backslash starts an escape, and this one is not valid; write `\\` or use single quotes";
+const BACKSLASH: &str = r"in double quotes a backslash starts an escape, and this one is not valid; write '\\' or use single quotes";
 
 /// Part of a complaint of saphyr's, and what to say in its place.
 const RESTATEMENTS: &[(&str, &str)] = &[
@@ -19,7 +19,7 @@ const RESTATEMENTS: &[(&str, &str)] = &[
     ("expected hexadecimal number", BACKSLASH),
     (
         "unknown anchor",
-        "`*` starts an alias, but no anchor above has this name; if this is text, put it in quotes",
+        "'*' starts an alias, but no anchor above has this name; if this is text, put it in quotes",
     ),
     ("quoted scalar, found unexpected", "this quote is never closed"),
     ("indentation in quoted scalar", "this quote is not closed, or its later lines need more indentation"),
@@ -29,7 +29,7 @@ const RESTATEMENTS: &[(&str, &str)] = &[
     ),
     (
         "mapping values are not allowed",
-        "YAML reads `: ` as the end of a key; line the key up with its neighbours, or put text in quotes",
+        "YAML reads ': ' as the end of a key; line the key up with its neighbours, or put text in quotes",
     ),
     ("did not find expected key", "expected a key; check that this line is indented like its neighbours"),
     ("expected '-' indicator", "expected a list item; check that this line is indented like its neighbours"),
@@ -56,10 +56,10 @@ pub(super) fn explain(text: &str, offset: usize, complaint: &str) -> SyntaxError
 pub(super) fn unusable_tag(tag: &Tag) -> String {
     let name = Excerpt(&tag.suffix);
     if tag.is_yaml_core_schema() {
-        format!("the tag `!!{name}` cannot be used on this value; remove it")
+        format!("the tag '!!{name}' cannot be used on this value; remove it")
     } else {
         format!(
-            "YAML reads `!{name}` as a tag, and tags are not supported; if this is text, put it in quotes"
+            "YAML reads '!{name}' as a tag, and tags are not supported; if this is text, put it in quotes"
         )
     }
 }

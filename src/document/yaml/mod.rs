@@ -58,7 +58,7 @@ impl<'a> Loader<'a> {
         while let Some(extra) = self.next_document()? {
             if !extra.is_null() {
                 let message =
-                    "a second YAML document starts here; remove the `---` or give each its own file";
+                    "a second YAML document starts here; remove the '---' or give each its own file";
                 self.builder.report(Span::at(extra.span().start()), message);
                 break;
             }

@@ -49,7 +49,7 @@ impl Reader<'_, '_> {
         if !mode.has_expressions() {
             return self.choice(field, "mode", &MODES);
         }
-        self.require(Extension::FeatureBundle1, &field.place(), "an expression in `mode`");
+        self.require(Extension::FeatureBundle1, &field.place(), "an expression in 'mode'");
         Some(CancelationMode::Computed(mode))
     }
 }

@@ -11,7 +11,7 @@ use std::ops::Range;
 use super::names::is_identifier_character;
 use super::object::Field;
 use super::{Reader, caps};
-use crate::diagnostic::Excerpt;
+use crate::report::Excerpt;
 use crate::template::model::{Combination, FormatString, Subexpression, TaskParameter, TaskParameterType};
 
 /// Parentheses inside one another. Code that walks a combination may therefore recurse.
@@ -66,19 +66,19 @@ impl<'p> Parser<'p, '_, '_> {
     fn whole(mut self) -> Option<Combination> {
         let combination = self.product(0)?;
         if !self.skip_blanks().is_empty() {
-            return self.expected("`*` or the end");
+            return self.expected("'*' or the end");
         }
         if let Some(range) = self.associated_chunk.take() {
             self.error(
                 range,
-                "a chunked parameter cannot be inside parentheses; join it to the rest with `*`",
+                "a chunked parameter cannot be inside parentheses; join it to the rest with '*'",
             );
         }
         for (parameter, is_used) in self.parameters.iter().zip(self.is_used) {
             if !is_used && !self.has_wrong_name {
                 let name = Excerpt(&parameter.name.text);
                 let message =
-                    format!("the task parameter `{name}` is missing; each must appear exactly once");
+                    format!("the task parameter '{name}' is missing; each must appear exactly once");
                 self.reader.error(&self.written.place(), message);
             }
         }
@@ -111,13 +111,13 @@ impl<'p> Parser<'p, '_, '_> {
             members.push(self.product(depth)?);
         }
         if !self.eat(')') {
-            return self.expected("`*`, `,` or `)`");
+            return self.expected("'*', ',' or ')'");
         }
         let range = start..self.offset;
         if members.len() == 1 {
             self.error(
                 range.clone(),
-                "parentheses pair values, as in `(A, B)`, and never just group; remove them",
+                "parentheses pair values, as in '(A, B)', and never just group; remove them",
             );
         }
         Some(Combination::Association(members, Subexpression { combination: self.written.clone(), range }))
@@ -127,7 +127,7 @@ impl<'p> Parser<'p, '_, '_> {
         let rest = self.skip_blanks();
         let name = rest.split(|character| !is_identifier_character(character)).next().unwrap_or_default();
         if name.is_empty() {
-            return self.expected("a task parameter's name or `(`");
+            return self.expected("a task parameter's name or '('");
         }
         let range = self.offset..self.offset + name.len();
         self.offset = range.end;
@@ -136,14 +136,14 @@ impl<'p> Parser<'p, '_, '_> {
         let Some(&index) = self.indices.get(name) else {
             self.has_wrong_name = true;
             let hint = self.reader.name_search.hint(name, self.parameters.iter().map(|p| &*p.name.text));
-            self.error(range, format!("`{shown}` is not a task parameter of this step{hint}"));
+            self.error(range, format!("'{shown}' is not a task parameter of this step{hint}"));
             return Some(Combination::Product(Vec::new()));
         };
         if std::mem::replace(&mut self.is_used[index], true) {
             self.has_wrong_name = true;
             self.error(
                 range,
-                format!("`{shown}` appears again; each task parameter must appear exactly once"),
+                format!("'{shown}' appears again; each task parameter must appear exactly once"),
             );
         } else if depth > 0 && self.parameters[index].kind == Some(TaskParameterType::ChunkInt) {
             self.associated_chunk = Some(range);
@@ -167,7 +167,7 @@ impl<'p> Parser<'p, '_, '_> {
 
     fn expected(&mut self, wanted: &str) -> Option<Combination> {
         let next = self.skip_blanks().chars().next();
-        let found = next.map_or("the end".to_owned(), |character| format!("`{character}`"));
+        let found = next.map_or("the end".to_owned(), |character| format!("'{character}'"));
         self.error(
             self.offset..self.offset + next.map_or(0, char::len_utf8),
             format!("expected {wanted}, found {found}"),

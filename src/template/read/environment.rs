@@ -3,9 +3,9 @@
 use super::names::NameSet;
 use super::object::{Field, Object};
 use super::{Reader, caps};
-use crate::diagnostic::Excerpt;
 use crate::document::{Entry, Node};
-use crate::template::model::{Environment, EnvironmentScript, Extension, Name, Variable, WrapActions};
+use crate::report::Excerpt;
+use crate::template::model::{Environment, EnvironmentScript, Extension, Name, Variable};
 
 const WRAP_KEYS: [&str; 3] = ["onWrapEnvEnter", "onWrapTaskRun", "onWrapEnvExit"];
 const ACTION_KEYS: [&str; 5] = ["onEnter", "onExit", WRAP_KEYS[0], WRAP_KEYS[1], WRAP_KEYS[2]];
@@ -26,7 +26,7 @@ impl Reader<'_, '_> {
                 let text = Excerpt(&name.text);
                 self.error(
                     &name.place,
-                    format!("there is already a job environment named `{text}`; rename one"),
+                    format!("there is already a job environment named '{text}'; rename one"),
                 );
             } else {
                 self.claim(&mut taken, name, "an environment");
@@ -77,20 +77,23 @@ impl Reader<'_, '_> {
             }
             script.on_enter = actions.get("onEnter").and_then(|field| self.action(field));
             script.on_exit = actions.get("onExit").and_then(|field| self.action(field));
-            script.wrap_actions = self.wrap_actions(&actions).map(Box::new);
+            self.check_wrap_actions(&actions);
         }
         Some(script)
     }
 
-    fn wrap_actions(&mut self, actions: &Object<'_>) -> Option<WrapActions> {
-        let first = WRAP_KEYS.iter().find_map(|key| actions.get(key))?;
+    /// These run in place of other actions, with symbols that only a live session has. So their shape is
+    /// checked, and they are left out of the model.
+    fn check_wrap_actions(&mut self, actions: &Object<'_>) {
+        let Some(first) = WRAP_KEYS.iter().find_map(|key| actions.get(key)) else { return };
         self.require(Extension::WrapActions, &first.label(), "a wrap action");
         if WRAP_KEYS.iter().any(|key| actions.lacks_all(&[key])) {
             let message =
-                "`onWrapEnvEnter`, `onWrapTaskRun` and `onWrapEnvExit` go together; give all or none";
+                "'onWrapEnvEnter', 'onWrapTaskRun' and 'onWrapEnvExit' go together; give all or none";
             self.error(&actions.field.label(), message);
         }
-        let [enter, run, exit] = WRAP_KEYS.map(|key| self.action(actions.get(key)?));
-        Some(WrapActions { on_wrap_env_enter: enter?, on_wrap_task_run: run?, on_wrap_env_exit: exit? })
+        for action in WRAP_KEYS.iter().filter_map(|key| actions.get(key)) {
+            self.action(action);
+        }
     }
 }

@@ -36,7 +36,7 @@ impl Reader<'_, '_> {
         }
         self.extensions.insert(extension);
         let name = EXTENSIONS.iter().find(|(_, known)| *known == extension).map_or("", |(name, _)| name);
-        self.error(place, format!("{feature} needs the {name} extension; add it to `extensions`"));
+        self.error(place, format!("{feature} needs the {name} extension; add it to 'extensions'"));
     }
 
     /// Spares a name that is misspelt, or not in a list, a second error where its extension is used.

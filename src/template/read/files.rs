@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::names::NameSet;
 use super::object::Field;
 use super::{Reader, caps};
-use crate::diagnostic::Excerpt;
+use crate::report::Excerpt;
 use crate::template::model::{EmbeddedFile, EndOfLine, Extension};
 
 const LINE_ENDINGS: [(&str, EndOfLine); 3] =
@@ -22,7 +22,7 @@ impl Reader<'_, '_> {
             if self.claim(&mut names, name, "an embedded file") && !filenames.insert(Arc::clone(filename)) {
                 self.warning(
                     &name.place,
-                    format!("this file overwrites another one saved as `{}`", Excerpt(filename)),
+                    format!("this file overwrites another one saved as '{}'", Excerpt(filename)),
                 );
             }
         }
@@ -49,7 +49,7 @@ impl Reader<'_, '_> {
     fn filename(&mut self, field: &Field<'_>) -> Option<Arc<str>> {
         let text = &self.filled_text(field)?.text;
         if text.contains(['/', '\\', '\0']) || matches!(&**text, "." | "..") {
-            self.error(&field.place(), "a filename must be a base name, such as `run.sh`, with no directory");
+            self.error(&field.place(), "a filename must be a base name, such as 'run.sh', with no directory");
             return None;
         }
         self.cap_length(&field.place(), text, &caps::FILENAME);
@@ -57,7 +57,7 @@ impl Reader<'_, '_> {
     }
 
     fn end_of_line(&mut self, field: &Field<'_>) -> Option<EndOfLine> {
-        self.require(Extension::FeatureBundle1, &field.label(), "`endOfLine`");
+        self.require(Extension::FeatureBundle1, &field.label(), "'endOfLine'");
         self.choice(field, "line ending", &LINE_ENDINGS)
     }
 }

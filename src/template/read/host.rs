@@ -4,7 +4,7 @@ use super::names::{NameSet, is_identifier};
 use super::object::{Field, Object};
 use super::values::Number;
 use super::{Reader, caps};
-use crate::diagnostic::Excerpt;
+use crate::report::Excerpt;
 use crate::template::model::{Amount, Attribute, FormatString, HostRequirements};
 
 impl Reader<'_, '_> {
@@ -51,10 +51,10 @@ impl Reader<'_, '_> {
         if !is_capability_name(name.text(), prefix) {
             self.error(
                 &name.place(),
-                format!("`{text}` must have the form `{prefix}.name` or `vendor:{prefix}.name`"),
+                format!("'{text}' must have the form '{prefix}.name' or 'vendor:{prefix}.name'"),
             );
         } else if !taken.insert(name.text().to_ascii_lowercase().into()) {
-            self.error(&name.place(), format!("there is already a requirement on `{text}`; join the two"));
+            self.error(&name.place(), format!("there is already a requirement on '{text}'; join the two"));
         }
         self.cap_length(&name.place(), name.text(), &caps::CAPABILITY_NAME);
         name
@@ -62,7 +62,7 @@ impl Reader<'_, '_> {
 }
 
 /// Whether `name` is `[vendor:]prefix.x[.y...]`, in any case.
-fn is_capability_name(name: &str, prefix: &str) -> bool {
+pub(in crate::template) fn is_capability_name(name: &str, prefix: &str) -> bool {
     let unqualified =
         name.split_once(':').filter(|(vendor, _)| is_identifier(vendor)).map_or(name, |(_, rest)| rest);
     unqualified

@@ -6,17 +6,17 @@ use std::sync::Arc;
 use super::names::{NameSet, is_identifier};
 use super::object::{Field, Object};
 use super::{Reader, caps};
-use crate::diagnostic::Excerpt;
 use crate::document::Node;
+use crate::report::Excerpt;
 use crate::template::model::{Extension, FormatString, Let, Name, Place};
 
 impl Reader<'_, '_> {
     /// The object's bindings, none of which may repeat another or a name in `outer`.
     pub(super) fn lets(&mut self, object: &Object<'_>, outer: &NameSet) -> Vec<Let> {
         let Some(field) = object.get("let") else { return Vec::new() };
-        self.require(Extension::Expr, &field.label(), "`let`");
+        self.require(Extension::Expr, &field.label(), "'let'");
         if !matches!(field.node, Node::List(..)) {
-            self.mismatch::<()>(field, "a list of `name = expression` strings");
+            self.mismatch::<()>(field, "a list of 'name = expression' strings");
             return salvage(field);
         }
         let mut lets = Vec::new();
@@ -31,7 +31,7 @@ impl Reader<'_, '_> {
             if outer.contains(&name.text) {
                 self.error(
                     &name.place,
-                    format!("the step already binds `{}`; rename one", Excerpt(&name.text)),
+                    format!("the step already binds '{}'; rename one", Excerpt(&name.text)),
                 );
             } else {
                 self.claim(&mut bound, name, "a binding");
@@ -48,7 +48,7 @@ impl Reader<'_, '_> {
                 && !expression.starts_with('=')
         });
         let Some((name, expression)) = parts else {
-            self.error(&field.place(), "a binding must have the form `name = expression`");
+            self.error(&field.place(), "a binding must have the form 'name = expression'");
             return None;
         };
         let name_range = name.len() - name.trim_ascii_start().len()..name.trim_ascii_end().len();
@@ -64,8 +64,8 @@ impl Reader<'_, '_> {
                 span: binding.span_of(self.diagnostics.source(), range),
                 field: binding.field.clone(),
             };
-            let rule = "start with a lower-case letter or `_`, and go on with ASCII letters, digits and `_`";
-            self.error(&place, format!("`{}` is not a valid `let` name; {rule}", Excerpt(&text)));
+            let rule = "start with a lower-case letter or '_', and go on with ASCII letters, digits and '_'";
+            self.error(&place, format!("'{}' is not a valid 'let' name; {rule}", Excerpt(&text)));
         }
         let name = Name { text, place: binding.place() };
         self.cap_length(&name.place, &name.text, &caps::LET_NAME);

@@ -4,7 +4,6 @@
 //! has already said why, and its caller carries on without a word.
 
 mod action;
-mod caps;
 mod combination;
 mod dependencies;
 mod environment;
@@ -15,6 +14,7 @@ mod lets;
 mod names;
 mod object;
 mod parameters;
+mod sizes;
 mod space;
 mod spelling;
 mod step;
@@ -22,9 +22,11 @@ mod step;
 mod tests;
 mod values;
 
+use super::caps;
 use super::model::{EnvironmentTemplate, Extensions, JobTemplate, Place, Template};
-use crate::diagnostic::Diagnostics;
 use crate::document::{FieldPath, Node};
+use crate::report::Diagnostics;
+pub(super) use host::is_capability_name;
 use names::NameSet;
 use object::Field;
 use spelling::NameSearch;
@@ -44,7 +46,7 @@ pub(crate) fn read(root: &Node, diagnostics: &mut Diagnostics<'_>) -> Option<Tem
         None if has("steps") => false,
         None => {
             let message =
-                format!("this is not an OpenJD template: it lacks `specificationVersion: {JOB_VERSION}`");
+                format!("this is not an OpenJD template: it lacks 'specificationVersion: {JOB_VERSION}'");
             reader.error(&field.label(), message);
             return None;
         }
@@ -102,7 +104,7 @@ impl Reader<'_, '_> {
         if let Some(field) = field.filter(|field| field.node.as_str() != Some(expected)) {
             self.error(
                 &field.place(),
-                format!("unsupported version for this kind of template; write `{expected}`"),
+                format!("unsupported version for this kind of template; write '{expected}'"),
             );
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::object::Object;
 use super::{Reader, caps};
-use crate::diagnostic::Excerpt;
+use crate::report::Excerpt;
 use crate::template::model::Name;
 
 pub(super) type NameSet = HashSet<Arc<str>>;
@@ -45,7 +45,7 @@ impl Reader<'_, '_> {
         if !is_identifier(&name.text) {
             let text = Excerpt(&name.text);
             let message = format!(
-                "`{text}` is not a valid name; use ASCII letters, digits and `_`, with no digit first"
+                "'{text}' is not a valid name; use ASCII letters, digits and '_', with no digit first"
             );
             self.error(&name.place, message);
         }
@@ -57,7 +57,7 @@ impl Reader<'_, '_> {
         if !is_new {
             self.error(
                 &name.place,
-                format!("there is already {what} named `{}`; rename one", Excerpt(&name.text)),
+                format!("there is already {what} named '{}'; rename one", Excerpt(&name.text)),
             );
         }
         is_new

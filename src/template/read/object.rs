@@ -2,8 +2,8 @@
 
 use super::Reader;
 use super::spelling::{closest, or_list};
-use crate::diagnostic::Excerpt;
 use crate::document::{Entry, FieldPath, Node, Scalar, Span};
+use crate::report::Excerpt;
 use crate::template::model::{FormatString, Place};
 
 /// A value in the document, and the way to it.
@@ -74,7 +74,7 @@ impl Reader<'_, '_> {
         let known = || required.iter().chain(optional).copied();
         let Node::Map(entries, _) = field.node else {
             let key = known().next().unwrap_or_default();
-            return self.mismatch(field, &format!("a map with keys such as `{key}`"));
+            return self.mismatch(field, &format!("a map with keys such as '{key}'"));
         };
         let mut object = Object { field: field.clone(), members: Vec::new(), has_stray_key: false };
         let mut unknown = Vec::new();
@@ -86,7 +86,7 @@ impl Reader<'_, '_> {
         }
         for (key, member) in &object.members {
             if member.node.is_null() && required.contains(key) {
-                self.error(&member.label(), format!("`{key}` needs a value"));
+                self.error(&member.label(), format!("'{key}' needs a value"));
             }
         }
         unknown.retain(|entry| !self.adopt_misspelling(&mut object, entry, known()));
@@ -97,13 +97,13 @@ impl Reader<'_, '_> {
         for entry in unknown {
             let written = Excerpt(&entry.key.text);
             let message = match missing.next() {
-                Some(key) => format!("unknown key `{written}`, and the required key `{key}` is missing"),
-                None => format!("unknown key `{written}`; expected {}", or_list(known())),
+                Some(key) => format!("unknown key '{written}', and the required key '{key}' is missing"),
+                None => format!("unknown key '{written}'; expected {}", or_list(known())),
             };
             self.error(&field.entry(entry).label(), message);
         }
         for key in missing {
-            self.error(&field.label(), format!("the required key `{key}` is missing"));
+            self.error(&field.label(), format!("the required key '{key}' is missing"));
         }
         Some(object)
     }
@@ -127,11 +127,11 @@ impl Reader<'_, '_> {
         let absent = known.filter(|key| object.member(key).is_none());
         let Some(key) = closest(before_colon.unwrap_or(written), absent) else { return false };
         let advice = match before_colon {
-            Some(_) => "put a space after the `:`".to_owned(),
-            None => format!("did you mean `{key}`?"),
+            Some(_) => "put a space after the ':'".to_owned(),
+            None => format!("did you mean '{key}'?"),
         };
         let member = object.field.entry(entry);
-        self.error(&member.label(), format!("unknown key `{}`; {advice}", Excerpt(written)));
+        self.error(&member.label(), format!("unknown key '{}'; {advice}", Excerpt(written)));
         // The key has swallowed its value, as in `{min:1}`.
         object.has_stray_key |= member.node.is_null();
         object.members.push((key, member));

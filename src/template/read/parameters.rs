@@ -6,21 +6,6 @@ use super::{Reader, caps};
 use crate::document::{Node, Scalar, ScalarKind};
 use crate::template::model::{Constraints, Extension, JobParameter, Literal, ParameterType};
 
-const TYPES: [(&str, ParameterType); 12] = [
-    ("STRING", ParameterType::String),
-    ("PATH", ParameterType::Path),
-    ("INT", ParameterType::Int),
-    ("FLOAT", ParameterType::Float),
-    ("BOOL", ParameterType::Bool),
-    ("RANGE_EXPR", ParameterType::RangeExpr),
-    ("LIST[STRING]", ParameterType::ListString),
-    ("LIST[PATH]", ParameterType::ListPath),
-    ("LIST[INT]", ParameterType::ListInt),
-    ("LIST[FLOAT]", ParameterType::ListFloat),
-    ("LIST[BOOL]", ParameterType::ListBool),
-    ("LIST[LIST[INT]]", ParameterType::ListListInt),
-];
-
 const CONSTRAINT_KEYS: [&str; 6] =
     ["allowedValues", "minLength", "maxLength", "minValue", "maxValue", "item"];
 
@@ -39,7 +24,7 @@ fn constraint_keys(kind: ParameterType) -> &'static [&'static str] {
 }
 
 fn type_name(kind: ParameterType) -> &'static str {
-    TYPES.iter().find(|(_, known)| *known == kind).map_or("", |(name, _)| name)
+    ParameterType::NAMES.iter().find(|(_, known)| *known == kind).map_or("", |(name, _)| name)
 }
 
 impl Reader<'_, '_> {
@@ -72,7 +57,7 @@ impl Reader<'_, '_> {
 
     fn parameter_type(&mut self, field: &Field<'_>) -> Option<ParameterType> {
         use ParameterType::{Float, Int, Path, String};
-        let kind = self.type_name(field, &TYPES)?;
+        let kind = self.type_name(field, &ParameterType::NAMES)?;
         if !matches!(kind, String | Path | Int | Float) {
             self.require(Extension::Expr, &field.place(), type_name(kind));
         }
@@ -100,8 +85,8 @@ impl Reader<'_, '_> {
         for key in CONSTRAINT_KEYS.iter().filter(|key| !applicable.contains(key)) {
             if let Some(field) = object.get(key) {
                 let belongs_to_items = kind.item().is_some_and(|item| constraint_keys(item).contains(key));
-                let cure = if belongs_to_items { "move it under `item`" } else { "remove it" };
-                self.error(&field.label(), format!("`{key}` does not apply to {}; {cure}", type_name(kind)));
+                let cure = if belongs_to_items { "move it under 'item'" } else { "remove it" };
+                self.error(&field.label(), format!("'{key}' does not apply to {}; {cure}", type_name(kind)));
             }
         }
         let get = |key| object.get(key).filter(|_| applicable.contains(&key));
@@ -136,7 +121,7 @@ impl Reader<'_, '_> {
             ((Some(least), Some(most)), Some(field)) if least > most => {
                 self.error(
                     &field.place(),
-                    format!("`maxLength` is {most}, which is below `minLength`, {least}"),
+                    format!("'maxLength' is {most}, which is below 'minLength', {least}"),
                 );
                 (None, None)
             }

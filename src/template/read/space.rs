@@ -9,14 +9,6 @@ use crate::template::model::{
     Chunks, Combination, Extension, ParameterSpace, Range, RangeConstraint, TaskParameter, TaskParameterType,
 };
 
-const TYPES: [(&str, TaskParameterType); 5] = [
-    ("INT", TaskParameterType::Int),
-    ("FLOAT", TaskParameterType::Float),
-    ("STRING", TaskParameterType::String),
-    ("PATH", TaskParameterType::Path),
-    ("CHUNK[INT]", TaskParameterType::ChunkInt),
-];
-
 const RANGE_CONSTRAINTS: [(&str, RangeConstraint); 2] =
     [("CONTIGUOUS", RangeConstraint::Contiguous), ("NONCONTIGUOUS", RangeConstraint::Noncontiguous)];
 
@@ -74,7 +66,7 @@ impl Reader<'_, '_> {
     }
 
     fn task_parameter_type(&mut self, field: &Field<'_>) -> Option<TaskParameterType> {
-        let kind = self.type_name(field, &TYPES)?;
+        let kind = self.type_name(field, &TaskParameterType::NAMES)?;
         if kind == TaskParameterType::ChunkInt {
             self.require(Extension::TaskChunking, &field.place(), "CHUNK[INT]");
         }
@@ -109,7 +101,7 @@ impl Reader<'_, '_> {
         if !is_chunked {
             self.error(
                 &field.label(),
-                "`chunks` applies only to the type CHUNK[INT]; remove it or change the type",
+                "'chunks' applies only to the type CHUNK[INT]; remove it or change the type",
             );
             return None;
         }

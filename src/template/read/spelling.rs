@@ -49,13 +49,13 @@ impl NameSearch {
     pub(super) fn hint<'a>(&mut self, name: &str, names: impl ExactSizeIterator<Item = &'a str>) -> String {
         let Some(left) = self.comparisons_left.checked_sub(names.len()) else { return String::new() };
         self.comparisons_left = left;
-        closest(name, names).map(|guess| format!("; did you mean `{guess}`?")).unwrap_or_default()
+        closest(name, names).map(|guess| format!("; did you mean '{guess}'?")).unwrap_or_default()
     }
 }
 
 /// Words as in "`a`, `b` or `c`".
 pub(super) fn or_list<'a>(words: impl Iterator<Item = &'a str>) -> String {
-    let words: Vec<_> = words.map(|word| format!("`{word}`")).collect();
+    let words: Vec<_> = words.map(|word| format!("'{word}'")).collect();
     match &words[..] {
         [others @ .., last] if !others.is_empty() => format!("{} or {last}", others.join(", ")),
         _ => words.concat(),

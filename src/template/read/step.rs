@@ -77,7 +77,7 @@ impl Reader<'_, '_> {
         let mut present = SCRIPT_KEYS.iter().filter_map(|&key| Some((key, step.get(key)?)));
         let (key, field) = present.next()?;
         for (other, extra) in present {
-            self.error(&extra.label(), format!("a step cannot have both `{key}` and `{other}`; remove one"));
+            self.error(&extra.label(), format!("a step cannot have both '{key}' and '{other}'; remove one"));
         }
         match INTERPRETERS.iter().find(|interpreter| interpreter.command == key) {
             Some(interpreter) => self.simple_action(field, interpreter, step_name, bound),

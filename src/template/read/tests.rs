@@ -1,6 +1,6 @@
 use super::read;
-use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
-use crate::document::{self, Format, ScalarKind, Source};
+use crate::document::{self, DocumentFormat, ScalarKind, Source};
+use crate::report::{Diagnostic, Diagnostics, Severity};
 use crate::template::model::*;
 
 /// A sound template, which each case damages in one place.
@@ -45,8 +45,8 @@ steps:
 fn load(text: &str) -> (Option<Template>, Vec<Diagnostic>) {
     let source = Source::new(text);
     let mut diagnostics = Diagnostics::new(&source);
-    let template =
-        document::parse(Format::Yaml, &mut diagnostics).and_then(|root| read(&root, &mut diagnostics));
+    let template = document::parse(DocumentFormat::Yaml, &mut diagnostics)
+        .and_then(|root| read(&root, &mut diagnostics));
     (template, diagnostics.finish())
 }
 
@@ -115,73 +115,73 @@ fn combinations() {
 fn one_fault_gives_one_error() {
     let deep = "(".repeat(1000);
     let cases = [
-        ("2023-09", "2024-01", 1, "write `jobtemplate-2023-09`"),
-        ("specificationVersion", "specVersion", 1, "did you mean `specificationVersion`?"),
-        ("[EXPR,", "[EXRP,", 2, "did you mean `EXPR`?"),
+        ("2023-09", "2024-01", 1, "write 'jobtemplate-2023-09'"),
+        ("specificationVersion", "specVersion", 1, "did you mean 'specificationVersion'?"),
+        ("[EXPR,", "[EXRP,", 2, "did you mean 'EXPR'?"),
         ("TASK_CHUNKING, ", "", 19, "needs the TASK_CHUNKING extension"),
         (", FEATURE_BUNDLE_1", "", 33, "needs the FEATURE_BUNDLE_1 extension"),
-        ("name: Shots", "name:", 3, "`name` needs a value"),
+        ("name: Shots", "name:", 3, "'name' needs a value"),
         ("name: Shots", "name: ''", 3, "cannot be empty"),
-        ("steps:", "stpes:", 9, "did you mean `steps`?"),
+        ("steps:", "stpes:", 9, "did you mean 'steps'?"),
         ("name: Scene", "name: my-scene", 5, "not a valid name"),
         ("name: Grid", "name: Scene", 6, "already a job parameter"),
-        ("type: PATH", "type: FILE", 5, "unknown type `FILE`"),
+        ("type: PATH", "type: FILE", 5, "unknown type 'FILE'"),
         ("minLength: 1", "minValue: 1", 5, "does not apply to PATH"),
-        ("minLength: 1", "minLength: 2, maxLength: 1", 5, "below `minLength`"),
+        ("minLength: 1", "minLength: 2, maxLength: 1", 5, "below 'minLength'"),
         ("minLength: 1", "allowedValues: []", 5, "at least one item"),
         ("[[1]]", "[1]", 6, "expected a list, found an integer"),
-        ("{item: {maxValue: 9}}", "{maxValue: 9}", 6, "move it under `item`"),
-        (", variables: {THREADS: 4}", "", 8, "`variables` or `script` is required"),
-        ("- {name: Tools", "  {name: Tools", 8, "start each item with `- `"),
+        ("{item: {maxValue: 9}}", "{maxValue: 9}", 6, "move it under 'item'"),
+        (", variables: {THREADS: 4}", "", 8, "'variables' or 'script' is required"),
+        ("- {name: Tools", "  {name: Tools", 8, "start each item with '- '"),
         ("THREADS", "4THREADS", 8, "not a valid name"),
         ("name: Daemon", "name: Tools", 13, "already a job environment"),
-        ("{onExit: {command: stop}}", "{}", 13, "`onEnter` or `onExit`"),
+        ("{onExit: {command: stop}}", "{}", 13, "'onEnter' or 'onExit'"),
         (
             "- name: Render",
             "- title: Render",
             10,
-            "unknown key `title`, and the required key `name` is missing",
+            "unknown key 'title', and the required key 'name' is missing",
         ),
         ("name: 2nd pass", "name: Render", 34, "already a step"),
-        ("half =", "Half =", 11, "not a valid `let` name"),
+        ("half =", "Half =", 11, "not a valid 'let' name"),
         ("half =", "scale =", 11, "already a binding"),
-        ("out = 1", "scale = 1", 25, "step already binds `scale`"),
-        ("out = 1", "out == 1", 25, "`name = expression`"),
+        ("out = 1", "scale = 1", 25, "step already binds 'scale'"),
+        ("out = 1", "out == 1", 25, "'name = expression'"),
         ("out = 1", "out = 'a: b'", 25, "put it in quotes"),
-        ("amount.worker.vcpu", "worker.vcpu", 15, "`amount.name`"),
-        ("min: 1.5", "min:1.5", 15, "space after the `:`"),
-        ("data: x", "data:x", 33, "space after the `:`"),
-        (", min: 1.5", "", 15, "`min` or `max`"),
+        ("amount.worker.vcpu", "worker.vcpu", 15, "'amount.name'"),
+        ("min: 1.5", "min:1.5", 15, "space after the ':'"),
+        ("data: x", "data:x", 33, "space after the ':'"),
+        (", min: 1.5", "", 15, "'min' or 'max'"),
         ("type: \"CHUNK[INT]\"", "type: INT", 19, "only to the type CHUNK[INT]"),
-        ("CONTIGUOUS", "contiguous", 19, "did you mean `CONTIGUOUS`?"),
+        ("CONTIGUOUS", "contiguous", 19, "did you mean 'CONTIGUOUS'?"),
         ("[left, right]", "left", 20, "expected a list"),
         ("[left, right]", "[]", 20, "at least one item"),
-        ("name: Eye, ", "", 20, "`name` is missing"),
-        ("(Eye, Shift) *", "(Eyes, Shift) *", 22, "did you mean `Eye`?"),
+        ("name: Eye, ", "", 20, "'name' is missing"),
+        ("(Eye, Shift) *", "(Eyes, Shift) *", 22, "did you mean 'Eye'?"),
         ("(Eye, Shift) *", "(Eye, Eye) *", 22, "appears again"),
-        ("(Eye, Shift) *", "Eye *", 22, "`Shift` is missing"),
+        ("(Eye, Shift) *", "Eye *", 22, "'Shift' is missing"),
         ("(Eye, Shift) *", "(Eye * Shift) *", 22, "never just group"),
         ("(Eye, Shift) *", "(Eye, Shift *", 22, "found the end"),
         ("(Eye, Shift) * Frame", "(Eye, Shift * Frame)", 22, "chunked parameter"),
         ("(Eye, Shift) *", &deep, 22, "64 levels"),
-        ("command: render", "cmd: render", 28, "did you mean `command`?"),
+        ("command: render", "cmd: render", 28, "did you mean 'command'?"),
         ("[-q, 2.50]", "[-q, [2]]", 29, "expected a string, found a list"),
-        ("[-q, 2.50]", "[-q, {{ x }}]", 29, "unquoted `{{`"),
+        ("[-q, 2.50]", "[-q, {{ x }}]", 29, "unquoted '{{'"),
         ("timeout: 60", "timeout: 1.5", 30, "expected an integer"),
         ("NOTIFY_THEN_TERMINATE", "TERMINATE", 31, "no notify period"),
         ("run.sh", "../run.sh", 33, "base name"),
-        ("runnable: true", "runnable: yes", 33, "`true` or `false`"),
-        ("dependsOn: Render", "dependsOn: Rendr", 35, "did you mean `Render`?"),
+        ("runnable: true", "runnable: yes", 33, "'true' or 'false'"),
+        ("dependsOn: Render", "dependsOn: Rendr", 35, "did you mean 'Render'?"),
         ("{dependsOn: Render}", "{dependsOn: Render}, {dependsOn: Render}", 35, "already depends"),
-        ("{dependsOn: Render}", "Render", 35, "`dependsOn`"),
+        ("{dependsOn: Render}", "Render", 35, "'dependsOn'"),
         (
             "  let: [",
             "  dependencies: [{dependsOn: 2nd pass}]\n  let: [",
             11,
-            "`Render` -> `2nd pass` -> `Render`",
+            "'Render' -> '2nd pass' -> 'Render'",
         ),
-        ("  cmd: {", "  bash: {script: x}\n  cmd: {", 37, "both `bash` and `cmd`"),
-        ("  cmd: {script: echo, args: [one]}", "", 34, "`script`, `bash`"),
+        ("  cmd: {", "  bash: {script: x}\n  cmd: {", 37, "both 'bash' and 'cmd'"),
+        ("  cmd: {script: echo, args: [one]}", "", 34, "'script', 'bash'"),
     ];
     for (old, new, line, part) in cases {
         let (_, findings) = job_with(old, new);
@@ -242,5 +242,5 @@ fn a_long_cycle_is_one_error() {
     let steps: String = (0..STEPS).map(step).collect();
     let (_, findings) =
         job_with("steps:\n", &format!("steps:\n- {{name: a, bash: &run {{script: x}}}}\n{steps}"));
-    assert!(matches!(&findings[..], [only] if only.message().ends_with("... -> `s0`")), "{findings:?}");
+    assert!(matches!(&findings[..], [only] if only.message().ends_with("... -> 's0'")), "{findings:?}");
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::object::{Field, Object};
 use super::spelling::{closest, or_list};
 use super::{Reader, caps};
-use crate::diagnostic::Excerpt;
 use crate::document::{Node, Scalar, ScalarKind};
+use crate::report::Excerpt;
 use crate::template::model::{Extension, FormatString};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,7 +31,7 @@ impl Reader<'_, '_> {
             }
             // A definition that lacks only its dash still defines its name.
             Node::Map(..) if field.node.get("name").is_some() => {
-                self.error(&field.place(), "expected a list, found a map; start each item with `- `");
+                self.error(&field.place(), "expected a list, found a map; start each item with '- '");
                 vec![field.clone()]
             }
             _ => self.mismatch(field, "a list").unwrap_or_default(),
@@ -54,7 +54,7 @@ impl Reader<'_, '_> {
             Node::Scalar(scalar) if scalar.kind != ScalarKind::Null => return Some(scalar),
             Node::Scalar(_) => "no value; put the text in quotes, even if it is empty",
             Node::Map(entries, _) if entries.len() == 1 && !entries[0].key.is_quoted() => {
-                "a map; if this is text with `: ` in it, put it in quotes"
+                "a map; if this is text with ': ' in it, put it in quotes"
             }
             other => other.description(),
         };
@@ -119,7 +119,7 @@ impl Reader<'_, '_> {
     pub(super) fn boolean(&mut self, field: &Field<'_>) -> Option<bool> {
         match field.node {
             Node::Scalar(Scalar { kind: ScalarKind::Bool(value), .. }) => Some(*value),
-            _ => self.mismatch(field, "`true` or `false`"),
+            _ => self.mismatch(field, "'true' or 'false'"),
         }
     }
 
@@ -136,10 +136,10 @@ impl Reader<'_, '_> {
         }
         let words = || choices.iter().map(|(word, _)| *word);
         let advice = match closest(written, words()) {
-            Some(word) => format!("did you mean `{word}`?"),
+            Some(word) => format!("did you mean '{word}'?"),
             None => format!("expected {}", or_list(words())),
         };
-        self.error(&field.place(), format!("unknown {what} `{}`; {advice}", Excerpt(written)));
+        self.error(&field.place(), format!("unknown {what} '{}'; {advice}", Excerpt(written)));
         None
     }
 

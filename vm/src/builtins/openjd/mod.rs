@@ -18,7 +18,7 @@ pub mod syntax;
 
 pub use admit::{Leniency, admit, is_admitted};
 pub use coerce::{Coerce, coerce, coerced_types, spelled_float};
-pub use compare::equal;
+pub use compare::{equal, order};
 pub use library::Library;
 pub use lists::{TypedList, common_shape, infer_list};
 pub use overload::{CallStyle, Dispatch, Overloads, Resolution};

@@ -41,7 +41,7 @@ pub struct Overloads {
 pub struct Resolution<'l> {
     /// The type of the result.
     pub result: Types,
-    /// The overload that every run would choose, if there is one and it needs no conversion but
+    /// The overload that every run would choose, if there is one, not a host's, and it needs no conversion but
     /// that of an argument known to be an int.
     pub direct: Option<&'l Overload>,
 }
@@ -154,7 +154,7 @@ impl Overloads {
             result = either(result, found);
         });
         let result = if args.iter().any(|types| types.is_merged()) { result?.merged() } else { result? };
-        Some(Resolution { result, direct: direct.filter(|_| is_direct) })
+        Some(Resolution { result, direct: direct.filter(|overload| is_direct && overload.callee.is_pure()) })
     }
 
     fn result_after_coercion(&self, args: &[Shape], style: CallStyle) -> Option<Types> {
@@ -298,7 +298,7 @@ impl Dispatch {
                 _ => {}
             }
         }
-        overload.callee.call(cx, converted)
+        overload.call(cx, converted)
     }
 }
 
@@ -309,7 +309,7 @@ impl Function for Dispatch {
 
     fn call<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
         match self.overloads.select(args.iter().map(|arg| arg.shape()), self.style) {
-            Some((overload, 0)) => overload.callee.call(cx, args),
+            Some((overload, 0)) => overload.call(cx, args),
             _ => self.call_converted(cx, args),
         }
     }

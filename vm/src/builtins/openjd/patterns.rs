@@ -77,8 +77,7 @@ fn find_all<'a>(cx: &mut Context<'a>, pattern: &mut Searcher<'_>, args: &[Value<
         cx.meter.reserve(bytes)?;
         cx.push(&mut items, item)
     })?;
-    let shape =
-        if groups > 1 && !items.is_empty() { Shape::new(Base::String, 2) } else { Shape::STRING_LIST };
+    let shape = if groups > 1 { Shape::new(Base::String, 2) } else { Shape::STRING_LIST };
     cx.typed_list(items, shape)
 }
 

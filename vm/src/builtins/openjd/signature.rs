@@ -1,7 +1,8 @@
 //! One signature of a function, and what it says about given arguments.
 
+use super::{Leniency, admit};
 use crate::types::{Base, ExprType, Shape, TypeCode, Types};
-use crate::{Builtin, Callee};
+use crate::{Builtin, Callee, Context, Result, Value, error};
 
 /// A signature and its code.
 #[derive(Clone)]
@@ -50,6 +51,22 @@ impl Overload {
             Some(typing) => typing(args),
             None => Some(self.fixed_result.unwrap_or_else(|| self.instantiate(&self.result, args))),
         }
+    }
+
+    /// Calls the code. What a host's function gives is held to the signature, since typed
+    /// instructions rely on that.
+    pub(super) fn call<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
+        let result = self.callee.call(cx, args)?;
+        if self.callee.is_pure() {
+            return Ok(result);
+        }
+        let shapes: Vec<_> = args.iter().map(|arg| arg.shape()).collect();
+        admit(cx, result, self.result_for(&shapes).unwrap_or(Types::ANY), Leniency::Spelling).map_err(
+            |fault| match fault.kind() {
+                kind if kind.is_limit() => fault,
+                _ => error!(Type, "the result of {}(): {fault}", self.callee.name()),
+            },
+        )
     }
 
     /// A type that covers every result.

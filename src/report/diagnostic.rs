@@ -137,6 +137,15 @@ impl<'s> Diagnostics<'s> {
         self.errors_raised > 0
     }
 
+    pub(crate) fn so_far(&self) -> &[Diagnostic] {
+        &self.found
+    }
+
+    /// Takes over the warnings of an earlier pass over the same file.
+    pub(crate) fn adopt(&mut self, warnings: &[Diagnostic]) {
+        self.found.extend_from_slice(warnings);
+    }
+
     /// The findings in the order of the file.
     pub(crate) fn finish(mut self) -> Vec<Diagnostic> {
         self.found.sort_by_key(|diagnostic| diagnostic.span.start());

@@ -1,0 +1,100 @@
+//! `jobexpr expand`.
+
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use clap::Args;
+use jobexpr::{ExpandError, ExpandOptions, OutputFormat};
+
+use super::atomic_file::AtomicFile;
+use super::options::{Engine, Form, Submission, open_template, thread_count};
+use super::progress::Progress;
+use super::{Failure, Outcome, terminal};
+
+/// Turn a job template into its tasks, one JSON line each
+#[derive(Args)]
+#[command(after_help = "Example:\n  jobexpr expand examples/render.yaml -p Frames=1-48 --shard 0/4")]
+pub struct Expand {
+    /// The template; - for standard input
+    file: PathBuf,
+    /// Only this step
+    #[arg(long, value_name = "NAME")]
+    step: Option<String>,
+    /// Only positions A to B-1, from 0; either end may be left out
+    #[arg(long, value_name = "A..B", value_parser = parse_positions)]
+    tasks: Option<Range<u64>>,
+    /// Only block I (from 0) of N near-equal consecutive blocks
+    #[arg(long, value_name = "I/N", value_parser = parse_shard)]
+    shard: Option<(u64, u64)>,
+    /// Print the number of selected tasks, and nothing else
+    #[arg(long)]
+    count: bool,
+    /// The threads to use; the output does not depend on it [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// Write this file, which appears only when it is complete
+    #[arg(short = 'o', long, value_name = "FILE")]
+    output_file: Option<PathBuf>,
+    /// The form of the tasks
+    #[arg(long, value_name = "FORM", default_value = "json")]
+    output: Form,
+    #[command(flatten)]
+    submission: Submission,
+    #[command(flatten)]
+    engine: Engine,
+}
+
+fn parse_positions(text: &str) -> Result<Range<u64>, &'static str> {
+    let end = |text: &str, default| if text.is_empty() { Some(default) } else { text.parse().ok() };
+    let ends = text.split_once("..").and_then(|(start, stop)| Some(end(start, 0)?..end(stop, u64::MAX)?));
+    ends.filter(|ends| ends.start <= ends.end).ok_or("expected A..B, A.. or ..B, with A no more than B")
+}
+
+fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {
+    let numbers = text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+    numbers.filter(|(index, count)| index < count).ok_or("expected I/N, with I from 0 to N-1")
+}
+
+impl Expand {
+    pub fn run(self) -> Outcome {
+        let options = self.submission.options(&self.engine)?;
+        let mut job = open_template(&self.file, &options)?.bind(&options)?;
+        terminal::report(job.warnings());
+        if let Some(name) = &self.step {
+            job = job.step(name).ok_or_else(|| {
+                let steps: Vec<_> =
+                    job.summary().steps.iter().take(20).map(|step| step.name.as_str()).collect();
+                Failure::Input(format!("the job has no step '{name}'; its steps are {}", steps.join(", ")))
+            })?;
+        }
+        self.write(job.task_count(), |out, selection| job.expand(out, selection))
+    }
+
+    fn write(
+        &self,
+        task_count: u64,
+        expand: impl FnOnce(&mut (dyn Write + Send), &ExpandOptions) -> Result<(), ExpandError>,
+    ) -> Outcome {
+        let (shard, shards) = self.shard.unwrap_or((0, 1));
+        let selection = ExpandOptions::new()
+            .tasks(self.tasks.clone().unwrap_or(0..u64::MAX))
+            .shard(shard, shards)
+            .threads(thread_count(self.threads))
+            .format(if self.output == Form::Text { OutputFormat::Text } else { OutputFormat::Json });
+        let Range { start, end } = selection.positions(task_count);
+
+        let mut file =
+            self.output_file.as_deref().filter(|path| *path != "-").map(AtomicFile::create).transpose()?;
+        let is_to_file = file.is_some();
+        let out: &mut (dyn Write + Send) =
+            if let Some(file) = &mut file { file } else { &mut std::io::stdout() };
+        if self.count {
+            writeln!(out, "{}", end - start)?;
+        } else {
+            expand(&mut Progress::new(out, end - start, self.output, is_to_file), &selection)?;
+        }
+        Ok(file.map_or(Ok(()), AtomicFile::commit)?)
+    }
+}

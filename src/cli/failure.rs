@@ -1,0 +1,65 @@
+//! Why a command did not succeed, and its exit status.
+
+use std::io;
+use std::process::ExitCode;
+
+use jobexpr::{ExpandError, Report};
+
+use super::terminal;
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+pub enum Failure {
+    /// A fault in the command line.
+    Usage(String),
+    /// A fault in the input that has no place in a file.
+    Input(String),
+    File(Report),
+    Expression(jobexpr::Error),
+    Output(io::Error),
+    /// The faults have been printed.
+    Reported,
+}
+
+impl Failure {
+    pub fn report(self) -> ExitCode {
+        match &self {
+            // The reader has all that it wants.
+            Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
+            Self::Output(error) => terminal::error(&format!("cannot write the output: {error}")),
+            Self::Usage(message) | Self::Input(message) => terminal::error(message),
+            Self::File(report) => terminal::report(report),
+            Self::Expression(error) => terminal::expression_fault(error, jobexpr::Severity::Error),
+            Self::Reported => {}
+        }
+        ExitCode::from(if matches!(self, Self::Usage(_)) { 2 } else { 1 })
+    }
+}
+
+impl From<Report> for Failure {
+    fn from(report: Report) -> Self {
+        Self::File(report)
+    }
+}
+
+impl From<jobexpr::Error> for Failure {
+    fn from(error: jobexpr::Error) -> Self {
+        Self::Expression(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Output(error)
+    }
+}
+
+impl From<ExpandError> for Failure {
+    fn from(error: ExpandError) -> Self {
+        match error {
+            ExpandError::Task(error) => Self::File(error.report().clone()),
+            ExpandError::Io(error) => Self::Output(error),
+            other => Self::Input(other.to_string()),
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! The options that several commands share.
+
+use std::io::Read;
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use jobexpr::{
+    Dialect, Document, DocumentFormat, JobOptions, Limits, PathFormat, PathMappingRule, Report, Revision,
+    Template,
+};
+
+use super::{Failure, Outcome};
+
+pub const REVISIONS: &[(&str, Revision)] = &[("spec", Revision::Spec), ("2026-12", Revision::V2026_12)];
+pub const PATH_FORMATS: &[(&str, PathFormat)] =
+    &[("posix", PathFormat::Posix), ("windows", PathFormat::Windows)];
+
+fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let find =
+        |name: String| choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or("unknown");
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(find)
+}
+
+fn dialects() -> impl TypedValueParser<Value = Dialect> {
+    PossibleValuesParser::new(Dialect::ALL.iter().map(|dialect| dialect.name()))
+        .try_map(|name| name.parse::<Dialect>())
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Form {
+    /// For people
+    Text,
+    /// For programs
+    Json,
+}
+
+/// How expressions are evaluated.
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Evaluation")]
+pub struct Engine {
+    /// The language [default: openjd]
+    #[arg(short, long, value_parser = dialects())]
+    pub dialect: Option<Dialect>,
+    /// The text of the specification to follow
+    #[arg(long, default_value = "spec", value_parser = one_of(REVISIONS))]
+    pub revision: Revision,
+    /// The bytes of live values that one expression may have
+    #[arg(long, value_name = "BYTES", default_value_t = Limits::new().memory())]
+    pub memory_limit: usize,
+    /// The operations that one expression may do
+    #[arg(long, value_name = "N", default_value_t = Limits::new().operations())]
+    pub operation_limit: u64,
+    /// The rules that file paths follow [default: this system's]
+    #[arg(long, value_parser = one_of(PATH_FORMATS))]
+    pub path_format: Option<PathFormat>,
+}
+
+impl Engine {
+    pub fn limits(&self) -> Limits {
+        Limits::new().with_memory(self.memory_limit).with_operations(self.operation_limit)
+    }
+}
+
+/// What a submission says besides the template.
+#[derive(Args)]
+#[command(next_help_heading = "Job")]
+pub struct Submission {
+    /// A parameter: NAME=VALUE, a JSON object, or file://FILE with a JSON or YAML map. Later ones win
+    #[arg(short = 'p', long = "job-param", visible_alias = "parameter", value_name = "VALUE")]
+    pub parameters: Vec<String>,
+    /// The host's path mapping rules: JSON, or file://FILE
+    #[arg(long, value_name = "RULES")]
+    path_mapping_rules: Option<String>,
+    /// Session.WorkingDirectory
+    #[arg(long, value_name = "DIR", default_value = "/session")]
+    session_dir: String,
+    /// An environment template to apply around the job
+    #[arg(long = "environment", value_name = "FILE")]
+    environments: Vec<PathBuf>,
+    /// Use this in place of every defaultTaskCount
+    #[arg(long, value_name = "N")]
+    chunk_size: Option<NonZeroU64>,
+}
+
+impl Submission {
+    pub fn options(&self, engine: &Engine) -> Outcome<JobOptions> {
+        let mut options = JobOptions::new()
+            .revision(engine.revision)
+            .limits(engine.limits())
+            .path_format(engine.path_format.unwrap_or_default())
+            .session_directory(&self.session_dir);
+        for parameter in self.parameters.iter().map(|parameter| parameter.trim()) {
+            options = match (document_argument("-p", parameter), parameter.split_once('=')) {
+                (Some(document), _) => options.parameters(&document?)?,
+                (None, Some((name, value))) if !name.is_empty() => options.parameter(name, value),
+                _ => {
+                    return Err(Failure::Usage(format!(
+                        "-p takes NAME=VALUE, a JSON object or file://FILE, not '{parameter}'"
+                    )));
+                }
+            };
+        }
+        if let Some(rules) = &self.path_mapping_rules {
+            options = options.path_mapping_rules(mapping_rules(rules)?);
+        }
+        if let Some(size) = self.chunk_size {
+            options = options.chunk_size(size);
+        }
+        for path in &self.environments {
+            let environment = open_template(path, &options)?;
+            options = options.environment(environment);
+        }
+        Ok(options)
+    }
+
+    /// Whether it says anything that a check could use.
+    pub fn has_values(&self) -> bool {
+        !self.parameters.is_empty() || !self.environments.is_empty() || self.path_mapping_rules.is_some()
+    }
+}
+
+/// The document that an option's value is or names, if it has one of those forms.
+fn document_argument(option: &str, value: &str) -> Option<Result<Document, Report>> {
+    match value.strip_prefix("file://") {
+        Some(path) => Some(open_document(Path::new(path))),
+        None => value
+            .starts_with('{')
+            .then(|| Document::from_reader(option, value.as_bytes(), DocumentFormat::Json)),
+    }
+}
+
+pub fn mapping_rules(value: &str) -> Outcome<Vec<PathMappingRule>> {
+    let document = document_argument("--path-mapping-rules", value.trim());
+    let document = document
+        .ok_or_else(|| Failure::Usage("--path-mapping-rules takes a JSON object or file://FILE".into()))?;
+    Ok(PathMappingRule::read_all(&document?)?)
+}
+
+/// Standard input and what to call it, if `path` is `-`.
+pub fn standard_input(path: &Path) -> Option<(&'static str, impl Read)> {
+    (path == Path::new("-")).then(|| ("<stdin>", std::io::stdin()))
+}
+
+pub fn open_document(path: &Path) -> Result<Document, Report> {
+    standard_input(path).map_or_else(
+        || Document::open(path),
+        |(name, input)| Document::from_reader(name, input, DocumentFormat::Yaml),
+    )
+}
+
+pub fn open_template(path: &Path, options: &JobOptions) -> Result<Template, Report> {
+    match standard_input(path) {
+        Some((name, input)) => Template::from_reader(name, input, DocumentFormat::Yaml, options),
+        None => Template::open_with(path, options),
+    }
+}
+
+/// The threads to use: all cores, unless the command line says.
+pub fn thread_count(threads: Option<NonZeroUsize>) -> usize {
+    threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+}

@@ -1,0 +1,81 @@
+//! Why an expansion stopped.
+
+use jobexpr_vm::excerpt;
+
+use crate::{ErrorKind, Report};
+
+/// A task could not be resolved. It prints as its [`report`](Self::report) does.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}", .0.report)]
+pub struct TaskError(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    step: String,
+    index: u64,
+    parameters: Vec<(String, String)>,
+    kind: ErrorKind,
+    report: Report,
+}
+
+impl TaskError {
+    pub(crate) fn new(
+        step: &str,
+        index: u64,
+        parameters: Vec<(String, String)>,
+        kind: ErrorKind,
+        report: Report,
+    ) -> Self {
+        Self(Box::new(Details { step: step.into(), index, parameters, kind, report }))
+    }
+
+    /// Names a task in a message.
+    pub(crate) fn describe(step: &str, index: u64, parameters: &[(String, String)]) -> String {
+        let values: Vec<_> = parameters
+            .iter()
+            .map(|(name, value)| {
+                let is_plain = value.len() <= 40 && jobexpr_vm::text::quote::is_shell_word(value);
+                if is_plain { format!("{name}={value}") } else { format!("{name}={}", excerpt(value)) }
+            })
+            .collect();
+        let values = if values.is_empty() { String::new() } else { format!(" ({})", values.join(", ")) };
+        format!("task {index} of step {}{values}", excerpt(step))
+    }
+
+    /// The name of the task's step.
+    pub fn step(&self) -> &str {
+        &self.0.step
+    }
+
+    /// The task's index within its step.
+    pub fn index(&self) -> u64 {
+        self.0.index
+    }
+
+    /// The name and text of each of the task's parameters.
+    pub fn parameters(&self) -> impl ExactSizeIterator<Item = (&str, &str)> {
+        self.0.parameters.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+
+    /// What sort of fault it was.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The fault at its place in the file, with all of the above in its message.
+    pub fn report(&self) -> &Report {
+        &self.0.report
+    }
+}
+
+/// Why writing tasks stopped.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ExpandError {
+    /// A task could not be resolved. Every task before it has been written.
+    #[error(transparent)]
+    Task(#[from] TaskError),
+    /// The output failed.
+    #[error("cannot write the tasks: {0}")]
+    Io(#[from] std::io::Error),
+}

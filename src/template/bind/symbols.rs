@@ -1,0 +1,144 @@
+//! The symbols of a template, and which of them each field may see.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+use jobexpr_compiler::{Scope, Symbol};
+use jobexpr_vm::Value;
+use jobexpr_vm::types::Types;
+
+/// When a field is resolved. It sees the symbols of its own stage and of earlier ones.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    /// The job's name.
+    #[default]
+    Naming,
+    /// Submission.
+    Create,
+    /// A session on a worker host.
+    Host,
+}
+
+/// The index of an input that stands for an unknown value, and that no run will read.
+const UNKNOWN: usize = 0;
+
+/// The job parameters for want of which something is unknown.
+pub type Missing<'c> = BTreeSet<&'c str>;
+
+#[derive(Clone)]
+struct Entry<'c> {
+    symbol: Symbol<'c>,
+    /// The symbol as a host sees it, where paths are spelled another way.
+    on_host: Option<Symbol<'c>>,
+    stage: Stage,
+    missing: Rc<Missing<'c>>,
+}
+
+#[derive(Default)]
+pub struct Symbols<'c> {
+    entries: HashMap<String, Entry<'c>>,
+    /// Each name that was defined, with what it hid.
+    history: Vec<(String, Option<Entry<'c>>)>,
+    /// The stage of the field that is being read.
+    pub stage: Stage,
+    pub has_expr: bool,
+    /// What the symbols that were read are missing.
+    missing: RefCell<Missing<'c>>,
+}
+
+/// The start of a nested scope.
+pub struct Mark(usize);
+
+impl<'c> Symbols<'c> {
+    pub fn enter(&self) -> Mark {
+        Mark(self.history.len())
+    }
+
+    /// Forgets all that was defined since `mark`.
+    pub fn leave(&mut self, mark: Mark) {
+        for (name, hidden) in self.history.drain(mark.0..).rev() {
+            match hidden {
+                Some(entry) => self.entries.insert(name, entry),
+                None => self.entries.remove(&name),
+            };
+        }
+    }
+
+    /// Defines a constant, or else an unknown of `types`, which is missing whatever the symbols read
+    /// since [`take_missing`](Self::take_missing) were.
+    pub fn define(&mut self, name: impl Into<String>, stage: Stage, value: Option<Value<'c>>, types: Types) {
+        self.define_symbol(name, stage, value.map_or(Symbol::Input(UNKNOWN, types), Symbol::Constant));
+    }
+
+    pub fn define_symbol(&mut self, name: impl Into<String>, stage: Stage, symbol: Symbol<'c>) {
+        let (name, missing) = (name.into(), Rc::new(self.take_missing()));
+        let hidden = self.entries.insert(name.clone(), Entry { symbol, on_host: None, stage, missing });
+        self.history.push((name, hidden));
+    }
+
+    /// Gives `name` another value for the fields that a host resolves.
+    pub fn respell(&mut self, name: &str, on_host: Value<'c>) {
+        self.entries
+            .get_mut(name)
+            .into_iter()
+            .for_each(|entry| entry.on_host = Some(Symbol::Constant(on_host)));
+    }
+
+    /// Notes that what comes next is unknown for want of a job parameter.
+    pub fn miss(&self, parameter: &'c str) {
+        self.missing.borrow_mut().insert(parameter);
+    }
+
+    pub fn take_missing(&self) -> Missing<'c> {
+        self.missing.take()
+    }
+}
+
+impl<'c> Scope<'c> for Symbols<'c> {
+    fn get(&self, name: &str) -> Option<Symbol<'c>> {
+        /// More would not help a reader, and would make a chain of bindings quadratic.
+        const MOST_MISSING: usize = 64;
+        let entry = self.entries.get(name).filter(|entry| entry.stage <= self.stage)?;
+        let mut missing = self.missing.borrow_mut();
+        let room = MOST_MISSING.saturating_sub(missing.len());
+        missing.extend(entry.missing.iter().take(if room > 0 { MOST_MISSING } else { 0 }));
+        Some(entry.on_host.filter(|_| self.stage == Stage::Host).unwrap_or(entry.symbol))
+    }
+
+    fn names(&self) -> Vec<&str> {
+        self.entries
+            .iter()
+            .filter(|(_, entry)| entry.stage <= self.stage)
+            .map(|(name, _)| name.as_str())
+            .collect()
+    }
+
+    fn why_missing(&self, name: &str) -> Option<String> {
+        let has_any =
+            |prefix: &str| self.history.iter().rev().take(1000).any(|(name, _)| name.starts_with(prefix));
+        let exists = self.entries.contains_key(name);
+        Some(match name.split_once('.')? {
+            ("Job" | "Step", "Name") if !self.has_expr => "it needs the EXPR extension".to_owned(),
+            ("Job", "Name") => "the job's name cannot depend on itself".to_owned(),
+            ("Step", "Name") => "this field is not inside a step".to_owned(),
+            ("Param", parameter) if exists => {
+                format!("a path is mapped only on the worker host; use RawParam.{parameter}")
+            }
+            ("Session", _) if self.stage < Stage::Host => {
+                "this field is resolved at submission, before any session".to_owned()
+            }
+            ("Task", _) if self.stage < Stage::Host => {
+                "this field is resolved at submission, before any task".to_owned()
+            }
+            ("Task", _) if has_any("Env.") || !has_any("Task.") && name.starts_with("Task.Param") => {
+                "only the script of a step with a parameter space has task parameters".to_owned()
+            }
+            ("Env", _) if !has_any("Env.") => {
+                "only an environment's own script sees its embedded files".to_owned()
+            }
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,176 @@
+//! A step with its job parameters folded in: one program, and where its results go.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use jobexpr_vm::text::write_text;
+use jobexpr_vm::{Arena, Error, Inputs, Program};
+
+use super::line::Line;
+use super::space::Cursor;
+use super::{Probe, Space};
+use crate::document::{FieldPath, File, Span};
+use crate::template::model::FormatString;
+use crate::{Diagnostic, Severity, TaskError};
+
+pub struct Plan {
+    pub name: Arc<str>,
+    /// The task parameters. Their unmapped values are the program's first results.
+    pub parameters: Vec<Arc<str>>,
+    pub space: Space,
+    pub program: Program,
+    pub command: Command,
+    pub line: Line,
+    pub probes: Vec<Probe>,
+    origins: Origins,
+}
+
+/// What a task runs.
+pub struct Command {
+    pub program: Text,
+    pub args: Vec<Argument>,
+    pub timeout: Option<u64>,
+    pub files: Vec<FilePlan>,
+}
+
+pub enum Argument {
+    One(Text),
+    /// A result that may be null, for no argument, or a list, for several.
+    Spread(usize),
+}
+
+pub struct FilePlan {
+    pub name: Arc<str>,
+    pub path: String,
+    pub runnable: bool,
+    pub ending: LineEnding,
+    pub data: Text,
+}
+
+/// Literal text, with some of the program's results in it.
+#[derive(Default)]
+pub struct Text(pub Vec<Piece>);
+
+pub enum Piece {
+    Literal(String),
+    Result(usize),
+}
+
+impl Text {
+    /// The literal at the end, to append to.
+    pub fn literal(&mut self) -> &mut String {
+        if !matches!(self.0.last(), Some(Piece::Literal(_))) {
+            self.0.push(Piece::Literal(String::new()));
+        }
+        let Some(Piece::Literal(literal)) = self.0.last_mut() else { unreachable!("one was just pushed") };
+        literal
+    }
+
+    pub fn push_result(&mut self, result: usize) {
+        self.0.push(Piece::Result(result));
+    }
+}
+
+impl From<&str> for Text {
+    fn from(literal: &str) -> Self {
+        Self(vec![Piece::Literal(literal.into())])
+    }
+}
+
+/// How the lines of an embedded file end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LineEnding {
+    Lf,
+    CrLf,
+}
+
+impl LineEnding {
+    pub fn apply(self, text: &str) -> Cow<'_, str> {
+        let unified =
+            if text.contains('\r') { text.replace("\r\n", "\n").into() } else { Cow::Borrowed(text) };
+        if self == Self::CrLf && text.contains('\n') { unified.replace('\n', "\r\n").into() } else { unified }
+    }
+}
+
+/// The fields of one program. Their spans are offsets into all of their texts, end to end.
+#[derive(Default)]
+pub struct Origins {
+    fields: Vec<(usize, FormatString)>,
+    end: usize,
+}
+
+impl Origins {
+    /// Adds a field, and gives its offset.
+    pub fn add(&mut self, field: &FormatString) -> usize {
+        let offset = self.end;
+        if field.has_expressions() || field.start > 0 {
+            self.fields.push((offset, field.clone()));
+            self.end += field.text().len() + 1;
+        }
+        offset
+    }
+}
+
+impl Plan {
+    pub fn new(
+        name: Arc<str>,
+        parameters: Vec<Arc<str>>,
+        space: Space,
+        program: Program,
+        command: Command,
+        origins: Origins,
+        probes: Vec<Probe>,
+    ) -> Self {
+        Self {
+            line: Line::new(&name, &parameters, &command),
+            name,
+            parameters,
+            space,
+            program,
+            command,
+            probes,
+            origins,
+        }
+    }
+
+    /// An error of the task at `cursor`, at its place in `file`, with `preface` before the message.
+    pub fn diagnose(&self, file: &File, fault: &Error, preface: &str) -> Diagnostic {
+        let range = fault.span().unwrap_or_default().range();
+        let fields = &self.origins.fields;
+        let (span, field) = match fields[..fields.partition_point(|field| field.0 <= range.start)].last() {
+            Some((offset, field)) => (
+                field.span_of(&file.source, range.start - offset..range.end.saturating_sub(*offset)),
+                &field.field,
+            ),
+            None => (Span::at(0), &FieldPath::ROOT),
+        };
+        let message = format!("{preface}: {}", fault.message().replace('\n', "; "));
+        Diagnostic::new(Severity::Error, &file.source, span, field, &message)
+    }
+
+    /// The name and unmapped text of each parameter of the task at `cursor`.
+    pub fn parameters_at(&self, cursor: &Cursor<'_>) -> Vec<(String, String)> {
+        let arena = Arena::default();
+        let text = |position| {
+            let mut text = String::new();
+            cursor
+                .get(Space::inputs(position, true)[1], &arena)
+                .into_iter()
+                .for_each(|value| write_text(&mut text, value));
+            text
+        };
+        self.parameters
+            .iter()
+            .enumerate()
+            .map(|(position, name)| (name.to_string(), text(position)))
+            .collect()
+    }
+
+    #[cold]
+    pub fn failure(&self, file: &File, cursor: &Cursor<'_>, fault: &Error) -> TaskError {
+        let parameters = self.parameters_at(cursor);
+        let diagnostic =
+            self.diagnose(file, fault, &TaskError::describe(&self.name, cursor.index(), &parameters));
+        TaskError::new(&self.name, cursor.index(), parameters, fault.kind(), file.report(vec![diagnostic]))
+    }
+}
