@@ -13,6 +13,9 @@ pub type Body = for<'a> fn(&mut Context<'a>, &[Value<'a>]) -> Result<Value<'a>>;
 /// Given the arguments that are constant, makes a faster function with the same results and charges.
 pub type Prepare = fn(&[Option<Value<'_>>], Settings) -> Option<Arc<dyn Function>>;
 
+/// The result type for given argument types. `None` means that the call always fails.
+pub type Typing = fn(&[Shape]) -> Option<Types>;
+
 /// A function of a language's library, declared with [`builtin!`](crate::builtin).
 #[derive(Clone, Copy, Debug)]
 pub struct Builtin {
@@ -26,9 +29,8 @@ pub struct Builtin {
     pub instruction: Option<(Opcode, Relation)>,
     /// What can be done when compiling.
     pub prepare: Option<Prepare>,
-    /// The result type for given argument types, where the signature cannot say it. `None` from
-    /// this function means that the call always fails.
-    pub typing: Option<fn(&[Shape]) -> Option<Types>>,
+    /// The result type, where the signature cannot say it.
+    pub typing: Option<Typing>,
 }
 
 impl Builtin {
@@ -61,7 +63,7 @@ impl Builtin {
     }
 
     /// Sets [`typing`](Self::typing).
-    pub const fn typed_by(mut self, typing: fn(&[Shape]) -> Option<Types>) -> Self {
+    pub const fn typed_by(mut self, typing: Typing) -> Self {
         self.typing = Some(typing);
         self
     }

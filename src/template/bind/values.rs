@@ -175,11 +175,11 @@ impl<'c> Reading<'c, '_> {
     }
 
     /// The constraints that are no values of the type, or that contradict one another.
-    pub fn check_constraints<'m>(
+    pub fn check_constraints(
         self,
         kind: ParameterType,
-        constraints: &'m Constraints,
-    ) -> Vec<(&'m Literal, String)> {
+        constraints: &Constraints,
+    ) -> Vec<(&Literal, String)> {
         let bounds = Allowed { values: Vec::new(), ..self.allowed(kind, constraints) };
         let (kind, constraints) = innermost(kind, constraints);
         let check = |literal| {

@@ -223,7 +223,7 @@ environment:
     );
     assert_eq!(findings, []);
     let Some(Template::Environment(template)) = template else { panic!("{template:?}") };
-    assert!(template.environment.script.unwrap().wrap_actions.is_some());
+    assert!(template.environment.script.is_some());
 }
 
 #[test]

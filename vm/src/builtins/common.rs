@@ -41,7 +41,7 @@ pub fn collect<'a>(
 /// The ints from `start` up to but not including `stop`, `step` apart, as their number and an
 /// iterator. `step` must not be zero.
 #[inline]
-pub fn int_sequence(start: i64, stop: i64, step: i64) -> (u64, impl Iterator<Item = Value<'static>>) {
+pub fn int_sequence<'a>(start: i64, stop: i64, step: i64) -> (u64, impl Iterator<Item = Value<'a>>) {
     let is_empty = if step > 0 { start >= stop } else { start <= stop };
     let count = if is_empty { 0 } else { start.abs_diff(stop).div_ceil(step.unsigned_abs()) };
     (count, (0..count).map(move |index| Value::Int(start.wrapping_add(step.wrapping_mul(index as i64)))))

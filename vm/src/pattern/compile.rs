@@ -17,10 +17,12 @@ const MAX_NESTING: u32 = 100;
 const MAX_GROUPS: usize = 200;
 const DFA_CACHE_BYTES: usize = 1 << 20;
 
+type Rewrite = fn(&str) -> std::result::Result<String, String>;
+
 /// One language's dialect of regular expressions.
 pub struct Flavor {
     /// Turns a pattern into the syntax of the `regex` crates, where the two differ.
-    pub rewrite: Option<fn(&str) -> std::result::Result<String, String>>,
+    pub rewrite: Option<Rewrite>,
     /// Refuses what the dialect does not have, with the reason.
     pub check: fn(&Ast) -> std::result::Result<(), &'static str>,
 }

@@ -125,7 +125,7 @@ mod tests {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 4000, ..Default::default() })]
 
         #[test]
-        fn fixed_agrees_with_the_standard_library(eighths in -99_999..99_999, scale in -30..30, places in 0..22_usize) {
+        fn fixed_agrees_with_the_standard_library(eighths in -99_999..99_999_i32, scale in -30..30_i32, places in 0..22_usize) {
             let float = f64::from(eighths) / 8.0 * 3_f64.powi(scale / 3 * (scale % 2));
             let mut text = String::new();
             write_fixed(&mut text, float, places);
@@ -133,7 +133,7 @@ mod tests {
         }
 
         #[test]
-        fn every_layout_reads_back(float in any::<f64>().prop_filter("finite", |f| f.is_finite()), end in 0..400) {
+        fn every_layout_reads_back(float in any::<f64>().prop_filter("finite", |f| f.is_finite()), end in 0..400_i32) {
             let mut text = String::new();
             Decimal::shortest(float).write(&mut text, -end..end);
             prop_assert_eq!(text.parse::<f64>().unwrap().to_bits(), float.to_bits());

@@ -24,9 +24,9 @@ pub fn any_byte(text: &str, test: impl Fn(u8) -> bool) -> bool {
 #[inline]
 pub fn find(text: &str, needle: &str) -> Option<usize> {
     const QUICKER_TO_SCAN: usize = 16;
-    match needle.as_bytes() {
-        &[byte] if text.len() < QUICKER_TO_SCAN => text.bytes().position(|other| other == byte),
-        &[byte] => memchr::memchr(byte, text.as_bytes()),
+    match *needle.as_bytes() {
+        [byte] if text.len() < QUICKER_TO_SCAN => text.bytes().position(|other| other == byte),
+        [byte] => memchr::memchr(byte, text.as_bytes()),
         _ if needle.len() > text.len() => None,
         _ => memmem::find(text.as_bytes(), needle.as_bytes()),
     }

@@ -146,7 +146,7 @@ fn range<'a>(cx: &mut Context<'a>, start: i64, stop: i64, step: i64) -> Result<V
         bail!(Value, "the step of range() cannot be 0");
     }
     let (count, ints) = int_sequence(start, stop, step);
-    collect(cx, count, ints.map(|int| int), Shape::INT_LIST)
+    collect(cx, count, ints, Shape::INT_LIST)
 }
 
 fn flatten<'a>(cx: &mut Context<'a>, outer: &'a List<'a>) -> Result<Value<'a>> {

@@ -1,0 +1,3 @@
+//! Does nothing: the cost of starting any Rust program.
+
+fn main() {}

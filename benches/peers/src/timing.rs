@@ -1,0 +1,35 @@
+//! Side-by-side timing. Contenders take turns, so that a noisy moment slows them all.
+
+use std::time::{Duration, Instant};
+
+const SAMPLE: Duration = Duration::from_millis(5);
+
+/// Repeats some work a given number of times.
+pub type Contender<'a> = Box<dyn FnMut(u32) + 'a>;
+
+/// A contender whose loop is compiled together with `work`, and so adds no call to it.
+pub fn contender<'a, T>(mut work: impl FnMut() -> T + 'a) -> Contender<'a> {
+    Box::new(move |repeats| (0..repeats).for_each(|_| drop(std::hint::black_box(work()))))
+}
+
+/// The median nanoseconds that each contender's work takes, over `rounds` turns.
+pub fn race<const N: usize>(rounds: usize, mut contenders: [Contender<'_>; N]) -> [f64; N] {
+    let time = |contender: &mut Contender<'_>, repeats| {
+        let start = Instant::now();
+        contender(repeats);
+        start.elapsed()
+    };
+    let repeats = contenders
+        .each_mut()
+        .map(|contender| (0..).map(|log| 1 << log).find(|&n| time(contender, n) >= SAMPLE).unwrap_or(1));
+    let mut samples = [const { Vec::new() }; N];
+    for _ in 0..rounds {
+        for ((contender, samples), repeats) in contenders.iter_mut().zip(&mut samples).zip(repeats) {
+            samples.push(time(contender, repeats).as_secs_f64() * 1e9 / f64::from(repeats));
+        }
+    }
+    samples.map(|mut samples| {
+        samples.sort_by(f64::total_cmp);
+        samples[samples.len() / 2]
+    })
+}
