@@ -40,3 +40,8 @@ pub use jobexpr_vm::types::{ExprType, ParseTypeError, TypeCode};
 pub use jobexpr_vm::{ErrorKind, Revision};
 pub use report::{Diagnostic, Report, Severity};
 pub use template::{EmbeddedFile, Job, JobOptions, Task, Tasks, Template, summary};
+
+/// Runs the Rust blocks of the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
