@@ -1,8 +1,11 @@
 //! A scheduler's three stages. They differ only in which symbols are constants.
 
-use jobexpr::{Compiler, Error, ExprType, ExprValue, FunctionLibrary, Limits, PathFormat, PathMappingRule, Vm};
+use jobexpr::{
+    Compiler, Error, ExprType, ExprValue, FunctionLibrary, Limits, PathFormat, PathMappingRule, Vm,
+};
 
-const FIELD: &str = "apply_path_mapping(RawParam.Out) / 'f.####.exr'.with_number(Task.Param.Frame * (24 // Param.Step))";
+const FIELD: &str =
+    "apply_path_mapping(RawParam.Out) / 'f.####.exr'.with_number(Task.Param.Frame * (24 // Param.Step))";
 
 fn main() -> Result<(), Error> {
     let rule = PathMappingRule::new(PathFormat::Windows, r"Z:\renders", "/mnt/renders")?;

@@ -12,7 +12,10 @@ mod common;
 #[test]
 fn replies_have_these_exact_forms() {
     let exchanges = [
-        (r#"{"expr":"[1, 2]"}"#, r#"{"type":"list[int]","text":"[1, 2]","value":[1,2],"operations":0,"peak_memory":64}"#),
+        (
+            r#"{"expr":"[1, 2]"}"#,
+            r#"{"type":"list[int]","text":"[1, 2]","value":[1,2],"operations":0,"peak_memory":64}"#,
+        ),
         (
             r#"{"id":{"n": 1.50},"expr":"x","values":{"x":"2."},"types":{"x":"float"}}"#,
             r#"{"id":{"n": 1.50},"type":"float","text":"2.","value":2.0,"operations":0,"peak_memory":26}"#,
@@ -58,16 +61,21 @@ fn a_cached_program_gets_new_values_types_and_limits() {
         json!({"expr": "x * 3", "values": {"x": "a"}, "memory_limit": 4}),
         json!({"expr": "x * 3", "values": {"x": "b"}}),
     ];
-    let replies = json_lines(&jobexpr(&["eval", "--batch"], requests.map(|request| format!("{request}\n")).concat()).success());
-    let values: Vec<_> = replies.iter().map(|reply| reply.get("value").unwrap_or(&reply["error"]["kind"])).collect();
+    let replies = json_lines(
+        &jobexpr(&["eval", "--batch"], requests.map(|request| format!("{request}\n")).concat()).success(),
+    );
+    let values: Vec<_> =
+        replies.iter().map(|reply| reply.get("value").unwrap_or(&reply["error"]["kind"])).collect();
     assert_eq!(json!(values), json!([6, 15, "aaa", "memory_limit", "bbb"]));
 }
 
 #[test]
 fn it_answers_as_a_coprocess() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_jobexpr"));
-    let mut child = command.args(["eval", "--batch"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let (mut requests, mut replies) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let mut child =
+        command.args(["eval", "--batch"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut requests, mut replies) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
     // The second request is cut off, which must not hold back the first reply.
     for (sent, value) in [("{\"expr\":\"1\"}\n{\"expr\":", 1), ("\"2\"}\n", 2)] {
         requests.write_all(sent.as_bytes()).unwrap();

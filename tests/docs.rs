@@ -17,17 +17,22 @@ fn the_language_page_has_every_builtin() {
         None => (!name.starts_with("__")).then(|| format!("`{name}(")),
     };
     let first_cells: String = page.lines().filter_map(|line| line.split(" | ").next()).collect();
-    let missing: Vec<_> = library.names().into_iter().filter_map(entry).filter(|entry| !first_cells.contains(entry)).collect();
+    let missing: Vec<_> =
+        library.names().into_iter().filter_map(entry).filter(|entry| !first_cells.contains(entry)).collect();
     assert_eq!(missing, [""; 0]);
 }
 
 #[test]
 fn the_language_page_has_true_examples() {
     let page = read(repository("docs/openjd.md"));
-    let examples: Vec<_> = page.lines().filter(|line| line.matches(" |").count() == 4).filter_map(|line| {
-        let (rest, result) = line.strip_suffix("` |")?.rsplit_once("` | `")?;
-        Some((rest.rsplit_once("| `")?.1, result))
-    }).collect();
+    let examples: Vec<_> = page
+        .lines()
+        .filter(|line| line.matches(" |").count() == 4)
+        .filter_map(|line| {
+            let (rest, result) = line.strip_suffix("` |")?.rsplit_once("` | `")?;
+            Some((rest.rsplit_once("| `")?.1, result))
+        })
+        .collect();
     assert!(examples.len() > 50, "{}", examples.len());
     for (example, result) in examples {
         let value = evaluate_expression(example, &EvalOptions::new().path_format(PathFormat::Posix));
@@ -46,7 +51,10 @@ fn every_console_block_is_true() {
         for block in read(&page).split("```console").skip(1) {
             for example in block.split_once("\n```").unwrap().0.split("\n$ ").skip(1) {
                 let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
-                let ended = common::run(Command::new("sh").arg("-c").arg(format!("({command}) 2>&1")).env("PATH", &path), "");
+                let ended = common::run(
+                    Command::new("sh").arg("-c").arg(format!("({command}) 2>&1")).env("PATH", &path),
+                    "",
+                );
                 assert_eq!(ended.out.trim_end(), expected, "{}: {command}", page.display());
                 count += 1;
             }

@@ -1,6 +1,8 @@
 //! Precompiling, then running.
 
-use jobexpr::{Compiler, ErrorKind, ExprType, ExprValue, Inputs, Job, Limits, PathFormat, Program, Template, Vm};
+use jobexpr::{
+    Compiler, ErrorKind, ExprType, ExprValue, Inputs, Job, Limits, PathFormat, Program, Template, Vm,
+};
 
 fn run(program: &Program, inputs: &Inputs) -> Result<String, ErrorKind> {
     Vm::new().run(program, inputs).map(|output| output.value().to_string()).map_err(|error| error.kind())
@@ -10,7 +12,17 @@ fn run(program: &Program, inputs: &Inputs) -> Result<String, ErrorKind> {
 fn what_is_shared_between_threads_can_be() {
     fn shared<T: Send + Sync + Clone + 'static>() {}
     fn moved<T: Send + 'static>() {}
-    shared::<(Program, Inputs, Compiler, ExprValue, Template, Job, jobexpr::Error, jobexpr::Report, jobexpr::TaskError)>();
+    shared::<(
+        Program,
+        Inputs,
+        Compiler,
+        ExprValue,
+        Template,
+        Job,
+        jobexpr::Error,
+        jobexpr::Report,
+        jobexpr::TaskError,
+    )>();
     moved::<Vm>();
 }
 
@@ -27,7 +39,14 @@ fn an_input_must_have_a_value_of_its_type() {
     inputs.set(rate, 2).unwrap();
     assert_eq!(run(&program, &inputs).unwrap(), "6.0");
 
-    let wrong = [ExprValue::from("3"), 3.0.into(), true.into(), ExprValue::null(), vec![3].into(), ExprValue::unresolved(ExprType::INT)];
+    let wrong = [
+        ExprValue::from("3"),
+        3.0.into(),
+        true.into(),
+        ExprValue::null(),
+        vec![3].into(),
+        ExprValue::unresolved(ExprType::INT),
+    ];
     for value in wrong {
         assert_eq!(inputs.set(count, &value).unwrap_err().kind(), ErrorKind::Type, "{value:?}");
         assert_eq!(run(&program, &inputs), Err(ErrorKind::Name), "the old value must be gone");
@@ -39,8 +58,10 @@ fn an_input_must_have_a_value_of_its_type() {
 fn text_is_taken_for_what_json_cannot_spell() {
     let mut compiler = Compiler::new();
     compiler.path_format(PathFormat::Windows);
-    let slots = [("out", "path"), ("frames", "range_expr"), ("files", "list[path]")].map(|(name, of)| compiler.input(name, of.parse().unwrap()));
-    let program = compiler.compile_format_string("{{ out }} {{ len(frames) }} {{ files[0].parent }}").unwrap();
+    let slots = [("out", "path"), ("frames", "range_expr"), ("files", "list[path]")]
+        .map(|(name, of)| compiler.input(name, of.parse().unwrap()));
+    let program =
+        compiler.compile_format_string("{{ out }} {{ len(frames) }} {{ files[0].parent }}").unwrap();
     let mut inputs = program.inputs();
     inputs.set(slots[0], "C:/out").unwrap();
     inputs.set(slots[1], "1-9:2").unwrap();
@@ -67,7 +88,9 @@ fn compiling_refuses_sure_faults_and_warns_of_the_rest() {
     for optimize in [true, false] {
         let mut compiler = Compiler::new();
         compiler.optimize(optimize).input("flag", ExprType::BOOL);
-        let outcome = |source| compiler.compile(source).map(|program| program.warnings().len()).map_err(|error| error.kind());
+        let outcome = |source| {
+            compiler.compile(source).map(|program| program.warnings().len()).map_err(|error| error.kind())
+        };
         assert_eq!(outcome("flag + 1"), Err(ErrorKind::Type));
         assert_eq!(outcome("1 if flag else nope"), Err(ErrorKind::Name));
         assert_eq!(outcome("1 // 0 if flag else 'a' + 1"), Err(ErrorKind::Value));

@@ -55,14 +55,24 @@ fn line_at(text: &str, span: Range<usize>) -> (String, Range<usize>) {
 
 pub fn report(report: &Report) {
     for finding in report.diagnostics() {
-        let origin =
-            Origin::path(printable(report.file())).line(finding.line()).char_column(finding.column());
-        let mut group = titled(finding.severity(), finding.message()).element(origin);
+        let (mut group, file) = (titled(finding.severity(), finding.message()), printable(report.file()));
+        let (line, span) = line_at(report.text(), finding.span());
+        // A snippet works the column out from its own text, which may be cut, escaped or missing.
+        let is_faithful =
+            !report.text().is_empty() && line[..span.start].chars().count() + 1 == finding.column();
+        if !is_faithful {
+            group = group.element(Origin::path(&file).line(finding.line()).char_column(finding.column()));
+        }
         if !report.text().is_empty() {
-            let (line, span) = line_at(report.text(), finding.span());
-            let label = Some(finding.field()).filter(|field| !field.is_empty());
-            let caret = AnnotationKind::Primary.span(span).label(label);
-            group = group.element(Snippet::source(line).line_start(finding.line()).annotation(caret));
+            let caret = AnnotationKind::Primary
+                .span(span)
+                .label(Some(finding.field()).filter(|field| !field.is_empty()));
+            group = group.element(
+                Snippet::source(line)
+                    .path(is_faithful.then_some(&file))
+                    .line_start(finding.line())
+                    .annotation(caret),
+            );
         }
         print(group);
     }

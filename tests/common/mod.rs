@@ -77,3 +77,17 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(2026);
     proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
 }
+
+/// A job template with these job parameters and one step, `S`, which has the given keys besides its name.
+pub fn template(parameters: &str, step: &str) -> String {
+    let parameters =
+        if parameters.is_empty() { String::new() } else { format!("parameterDefinitions: [{parameters}]") };
+    let head = "specificationVersion: jobtemplate-2023-09\nextensions: [EXPR, TASK_CHUNKING, FEATURE_BUNDLE_1]\nname: J";
+    format!("{head}\n{parameters}\nsteps:\n- name: S\n  {}\n", step.trim().replace('\n', "\n  "))
+}
+
+/// A template whose one step has these task parameters, and runs `run` with these arguments.
+pub fn sweep(task_parameters: &str, args: &str) -> String {
+    let space = format!("parameterSpace: {{taskParameterDefinitions: [{task_parameters}]}}");
+    template("", &format!("{space}\nscript: {{actions: {{onRun: {{command: run, args: [{args}]}}}}}}"))
+}

@@ -137,7 +137,7 @@ impl<'c> Lowering<'_, 'c> {
                 Types::ANY
             }
             None => {
-                let error = overloads.mismatch(types.iter(), style).at(span);
+                let error = overloads.mismatch(&types, style).at(span);
                 // The language types the joining of unlike lists as a list, and leaves the error to the run.
                 if name == "__add__" && types.iter().all(|types| types.is_within(Types::LISTS)) {
                     self.builder.faults.warn(error);

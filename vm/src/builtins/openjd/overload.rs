@@ -1,6 +1,5 @@
 //! Choosing an overload: from types when compiling, and from the values' tags when types cannot say.
 
-use std::fmt::Display;
 use std::sync::Arc;
 
 use super::{Overload, coerce, coerced_types};
@@ -193,11 +192,17 @@ impl Overloads {
     }
 
     /// Says what a call was given and what it could have taken.
-    pub fn mismatch<T: Display>(&self, args: impl ExactSizeIterator<Item = T>, style: CallStyle) -> Error {
-        let arity = args.len();
-        let args: Vec<_> = args.map(|arg| arg.to_string()).collect();
-        let fitting: Vec<_> = self.with_arity(arity).collect();
-        let listed = if fitting.is_empty() { self.overloads.iter().collect() } else { fitting };
+    pub fn mismatch(&self, args: &[Types], style: CallStyle) -> Error {
+        let takes_first =
+            |overload: &&Overload| args.first().is_some_and(|first| first.is_within(overload.accepts[0]));
+        let fitting = self.with_arity(args.len());
+        let closest: [Vec<_>; 3] = [
+            fitting.clone().filter(takes_first).collect(),
+            fitting.collect(),
+            self.overloads.iter().collect(),
+        ];
+        let listed = closest.into_iter().find(|overloads| !overloads.is_empty()).unwrap_or_default();
+        let args: Vec<_> = args.iter().map(Types::to_string).collect();
         let wanted = listed.iter().map(|overload| {
             let parameters: Vec<_> = overload.parameters.iter().map(ToString::to_string).collect();
             format!("({})", parameters.join(", "))
@@ -277,7 +282,8 @@ impl Dispatch {
 
     fn call_converted<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
         let Self { overloads, style, .. } = self;
-        let mismatch = || overloads.mismatch(args.iter().map(|arg| arg.shape()), *style);
+        let mismatch =
+            || overloads.mismatch(&Vec::from_iter(args.iter().map(|arg| arg.shape().into())), *style);
         let select = |args: &[Value<'_>]| overloads.select(args.iter().map(|arg| arg.shape()), *style);
         let converted = cx.arena.bump().alloc_slice_copy(args);
         if select(args).is_none() {
