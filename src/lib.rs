@@ -28,7 +28,7 @@ mod expression;
 mod report;
 mod template;
 
-pub use document::{Document, DocumentFormat};
+pub use document::{Document, SourceFile};
 pub use expansion::{ExpandError, ExpandOptions, OutputFormat, TaskError};
 pub use expression::{
     Check, Compiler, Dialect, Error, EvalOptions, Evaluation, ExprValue, FunctionLibrary, FunctionSignature,

@@ -97,12 +97,8 @@ fn a_slow_reader_holds_the_threads_back() {
         Ok((counter.fetch_add(1, Ordering::SeqCst) as i64).into())
     });
     let options = JobOptions::new().library(library);
-    let template = Template::from_reader(
-        "t",
-        frames(1_000_000, "'{{ tick() }}'").as_bytes(),
-        jobexpr::DocumentFormat::Yaml,
-        &options,
-    );
+    let template =
+        Template::load(jobexpr::SourceFile::new("t", frames(1_000_000, "'{{ tick() }}'")), &options);
     let job = template.unwrap().bind(&options).unwrap();
     assert!(job.expand(Slow(Arc::clone(&done), 0), &ExpandOptions::new().threads(3)).is_err());
     assert!((64..100_000).contains(&done.load(Ordering::SeqCst)), "{done:?}");

@@ -8,6 +8,7 @@
 #![forbid(unsafe_code)]
 
 mod builder;
+pub mod dynamic;
 mod emit;
 mod faults;
 mod fold;

@@ -5,11 +5,12 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use jobexpr::{JobOptions, Report};
+use jobexpr::{Dialect, JobOptions, Report};
 use serde::Serialize;
 
-use super::options::{Engine, Form, Submission, open_template, thread_count};
+use super::options::{Engine, Form, Submission, open, thread_count};
 use super::{Failure, Outcome, terminal};
+use jobexpr::Template;
 
 /// Report every fault that can be found without running a task
 #[derive(Args)]
@@ -63,7 +64,10 @@ impl Check {
     }
 
     fn check(&self, file: &Path, options: &JobOptions) -> Result<Report, Report> {
-        let template = open_template(file, options)?;
+        if let Some(dialect) = self.engine.dialect.filter(|&dialect| dialect != Dialect::OpenJd) {
+            return self.engine.compiler(dialect).check_file(&open(file)?);
+        }
+        let template = Template::load(open(file)?, options)?;
         if self.all_tasks {
             template.check_all_tasks(options, thread_count(self.threads))
         } else if self.submission.has_values() {

@@ -1,14 +1,14 @@
 //! `jobexpr eval`, and the options that say what an expression's symbols are.
 
 use std::io::{IsTerminal, Read, Write};
-use std::path::PathBuf;
 
 use clap::Args;
-use jobexpr::{Dialect, ExprType, ExprValue, Severity, ValueRef};
+use jobexpr::{Dialect, ExprType, Severity};
 
 use super::batch::Evaluator;
-use super::options::{Engine, Form, mapping_rules, open_document};
+use super::options::{Engine, Form, mapping_rules};
 use super::request::{Binding, Request};
+use super::symbols::Symbols;
 use super::{Failure, Outcome, terminal};
 
 /// Evaluate one expression, or a stream of requests
@@ -21,7 +21,7 @@ pub struct Eval {
     #[arg(required_unless_present = "batch", allow_hyphen_values = true)]
     expr: Option<String>,
     /// Read one JSON request a line, and write one reply a line
-    #[arg(long, conflicts_with_all = ["expr", "Surroundings"])]
+    #[arg(long, conflicts_with_all = ["expr", "symbols", "values", "target", "format", "path_mapping_rules"])]
     batch: bool,
     /// How values reach the program
     #[arg(long, default_value = "input")]
@@ -41,12 +41,8 @@ pub struct Eval {
 #[derive(Args)]
 #[command(next_help_heading = "Expression")]
 pub struct Surroundings {
-    /// A symbol. VALUE is JSON, or else text; with a type and no value, it is unresolved
-    #[arg(short = 'v', long = "value", value_name = "NAME[:TYPE]=VALUE")]
-    symbols: Vec<String>,
-    /// A JSON or YAML map of symbols
-    #[arg(long, value_name = "FILE")]
-    values: Option<PathBuf>,
+    #[command(flatten)]
+    symbols: Symbols,
     /// The type to coerce the result to
     #[arg(long, value_name = "TYPE")]
     target: Option<ExprType>,
@@ -93,52 +89,7 @@ impl Surroundings {
         let mut request = Request::new(expr, engine);
         (request.shape.target, request.shape.is_format_string) = (self.target, self.format);
         request.shape.rules = self.path_mapping_rules.as_deref().map(mapping_rules).transpose()?;
-        if let Some(path) = &self.values {
-            let values = open_document(path)?.to_value()?;
-            let entries = values.as_map().ok_or_else(|| {
-                Failure::Input(format!("{} is not a map of names to values", path.display()))
-            })?;
-            entries
-                .into_iter()
-                .try_for_each(|(name, value)| define_nested(&mut request, name.to_owned(), value))?;
-        }
-        self.symbols.iter().try_for_each(|symbol| define_argument(&mut request, symbol))?;
+        self.symbols.define_in(&mut request)?;
         Ok(request)
     }
-}
-
-/// OpenJD has no maps, so one stands for the dotted names below it.
-fn define_nested(request: &mut Request, name: String, value: ValueRef<'_>) -> Outcome {
-    match value.as_map().filter(|_| request.shape.dialect == Dialect::OpenJd) {
-        Some(mut entries) => {
-            entries.try_for_each(|(key, value)| define_nested(request, format!("{name}.{key}"), value))
-        }
-        None => Ok(request.define(name, Some(value.to_value()), None)?),
-    }
-}
-
-fn define_argument(request: &mut Request, argument: &str) -> Outcome {
-    let (head, text) = argument.split_once('=').map_or((argument, None), |(head, text)| (head, Some(text)));
-    let (name, declared) =
-        head.split_once(':').map_or((head, None), |(name, declared)| (name, Some(declared)));
-    let declared = declared
-        .map(str::parse::<ExprType>)
-        .transpose()
-        .map_err(|error| Failure::Usage(format!("-v {name}: {error}")))?;
-    if name.is_empty() || text.is_none() && declared.is_none() {
-        return Err(Failure::Usage(format!(
-            "-v takes NAME=VALUE, NAME:TYPE=VALUE or NAME:TYPE, not '{argument}'"
-        )));
-    }
-    let is_text = declared.as_ref().is_some_and(|declared| {
-        [ExprType::STRING, ExprType::PATH, ExprType::RANGE_EXPR, ExprType::FLOAT].contains(declared)
-    });
-    let value = text.map(|text| match serde_json::from_str::<ExprValue>(text) {
-        Ok(json) if json.as_float().is_some() && request.shape.dialect == Dialect::OpenJd && !is_text => {
-            ExprValue::spelled_float(text).unwrap_or(json)
-        }
-        Ok(json) if !is_text => json,
-        _ => text.into(),
-    });
-    Ok(request.define(name.to_owned(), value, declared)?)
 }

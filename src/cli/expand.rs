@@ -9,9 +9,10 @@ use clap::Args;
 use jobexpr::{ExpandError, ExpandOptions, OutputFormat};
 
 use super::atomic_file::AtomicFile;
-use super::options::{Engine, Form, Submission, open_template, thread_count};
+use super::options::{Engine, Form, Submission, open, thread_count};
 use super::progress::Progress;
 use super::{Failure, Outcome, terminal};
+use jobexpr::Template;
 
 /// Turn a job template into its tasks, one JSON line each
 #[derive(Args)]
@@ -60,7 +61,7 @@ fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {
 impl Expand {
     pub fn run(self) -> Outcome {
         let options = self.submission.options(&self.engine)?;
-        let mut job = open_template(&self.file, &options)?.bind(&options)?;
+        let mut job = Template::load(open(&self.file)?, &options)?.bind(&options)?;
         terminal::report(job.warnings());
         if let Some(name) = &self.step {
             job = job.step(name).ok_or_else(|| {

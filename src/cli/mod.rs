@@ -10,9 +10,11 @@ mod explain;
 mod failure;
 mod options;
 mod progress;
+mod render;
 mod reply;
 mod request;
 mod summary;
+mod symbols;
 mod terminal;
 
 use std::io::Write;
@@ -33,6 +35,7 @@ enum Command {
     Check(check::Check),
     Summary(summary::Summarize),
     Eval(eval::Eval),
+    Render(render::Render),
     Explain(explain::Explain),
     Bench(bench::Bench),
     /// Print the script that completes this command in a shell
@@ -49,6 +52,7 @@ pub fn main() -> ExitCode {
         Command::Check(command) => command.run(),
         Command::Summary(command) => command.run(),
         Command::Eval(command) => command.run(),
+        Command::Render(command) => command.run(),
         Command::Explain(command) => command.run(),
         Command::Bench(command) => command.run(),
         Command::Completions { shell } => completions(shell),

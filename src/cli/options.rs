@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use jobexpr::{
-    Dialect, Document, DocumentFormat, JobOptions, Limits, PathFormat, PathMappingRule, Report, Revision,
-    Template,
+    Compiler, Dialect, Document, FunctionLibrary, JobOptions, Limits, PathFormat, PathMappingRule, Report,
+    Revision, SourceFile, Template,
 };
 
 use super::{Failure, Outcome};
@@ -60,6 +60,22 @@ pub struct Engine {
 }
 
 impl Engine {
+    /// A compiler for `dialect` with these options, and the host's functions that the command has.
+    pub fn compiler(&self, dialect: Dialect) -> Compiler {
+        let mut compiler = Compiler::for_dialect(dialect);
+        compiler
+            .revision(self.revision)
+            .limits(self.limits())
+            .path_format(self.path_format.unwrap_or_default());
+        compiler.library(self.library());
+        compiler
+    }
+
+    /// The library with the host's functions that the command has.
+    pub fn library(&self) -> FunctionLibrary {
+        FunctionLibrary::new()
+    }
+
     pub fn limits(&self) -> Limits {
         Limits::new().with_memory(self.memory_limit).with_operations(self.operation_limit)
     }
@@ -111,7 +127,7 @@ impl Submission {
             options = options.chunk_size(size);
         }
         for path in &self.environments {
-            let environment = open_template(path, &options)?;
+            let environment = Template::load(open(path)?, &options)?;
             options = options.environment(environment);
         }
         Ok(options)
@@ -126,10 +142,8 @@ impl Submission {
 /// The document that an option's value is or names, if it has one of those forms.
 fn document_argument(option: &str, value: &str) -> Option<Result<Document, Report>> {
     match value.strip_prefix("file://") {
-        Some(path) => Some(open_document(Path::new(path))),
-        None => value
-            .starts_with('{')
-            .then(|| Document::from_reader(option, value.as_bytes(), DocumentFormat::Json)),
+        Some(path) => Some(open(Path::new(path)).and_then(Document::parse)),
+        None => value.starts_with('{').then(|| Document::parse(SourceFile::new(option, value))),
     }
 }
 
@@ -145,18 +159,8 @@ pub fn standard_input(path: &Path) -> Option<(&'static str, impl Read)> {
     (path == Path::new("-")).then(|| ("<stdin>", std::io::stdin()))
 }
 
-pub fn open_document(path: &Path) -> Result<Document, Report> {
-    standard_input(path).map_or_else(
-        || Document::open(path),
-        |(name, input)| Document::from_reader(name, input, DocumentFormat::Yaml),
-    )
-}
-
-pub fn open_template(path: &Path, options: &JobOptions) -> Result<Template, Report> {
-    match standard_input(path) {
-        Some((name, input)) => Template::from_reader(name, input, DocumentFormat::Yaml, options),
-        None => Template::open_with(path, options),
-    }
+pub fn open(path: &Path) -> Result<SourceFile, Report> {
+    standard_input(path).map_or_else(|| SourceFile::open(path), |(name, input)| SourceFile::read(name, input))
 }
 
 /// The threads to use: all cores, unless the command line says.

@@ -47,6 +47,7 @@ pub struct Request {
     /// The value of each of the shape's symbols.
     pub values: Vec<ExprValue>,
     pub limits: Limits,
+    library: FunctionLibrary,
 }
 
 /// Whether values reach a program when it runs, or when it is compiled.
@@ -116,7 +117,7 @@ impl Request {
         let (dialect, path_format) =
             (engine.dialect.unwrap_or_default(), engine.path_format.unwrap_or_default());
         let shape = Shape { source, dialect, revision: engine.revision, path_format, ..Shape::default() };
-        Self { shape, values: Vec::new(), limits: engine.limits() }
+        Self { shape, values: Vec::new(), limits: engine.limits(), library: engine.library() }
     }
 
     /// Adds a symbol. With no value, it is unresolved.
@@ -132,6 +133,7 @@ impl Request {
                 ExprValue::unresolved(declared.clone().unwrap_or(ExprType::ANY)),
                 declared.unwrap_or(ExprType::ANY),
             ),
+            Some(value) if self.shape.dialect != Dialect::OpenJd => (value, ExprType::ANY),
             Some(value) => {
                 let typed = ExprValue::with_type(value, declared.as_ref().unwrap_or(&ExprType::ANY));
                 let typed = typed.map_err(|error| {
@@ -151,8 +153,10 @@ impl Request {
     }
 
     fn library(&self) -> FunctionLibrary {
-        let library = FunctionLibrary::new();
-        self.shape.rules.as_ref().map_or(library.clone(), |rules| library.with_host_context(rules))
+        self.shape
+            .rules
+            .as_ref()
+            .map_or_else(|| self.library.clone(), |rules| self.library.with_host_context(rules))
     }
 
     /// A compiler with the request's symbols, and the slot of each if they are inputs.

@@ -8,8 +8,9 @@ use clap::Args;
 use jobexpr::summary::{Environment, Step, Summary};
 
 use super::Outcome;
-use super::options::{Engine, Form, Submission, open_template};
+use super::options::{Engine, Form, Submission, open};
 use super::terminal::printable;
+use jobexpr::Template;
 
 /// Show a job as a scheduler needs it: steps, task counts, dependencies, hosts and environments
 #[derive(Args)]
@@ -29,7 +30,7 @@ pub struct Summarize {
 impl Summarize {
     pub fn run(self) -> Outcome {
         let options = self.submission.options(&self.engine)?;
-        let summary = open_template(&self.file, &options)?.summary(&options)?;
+        let summary = Template::load(open(&self.file)?, &options)?.summary(&options)?;
         let text = match self.output {
             Form::Json => serde_json::to_string(&summary).map_err(std::io::Error::from)? + "\n",
             Form::Text => Listing::of(&summary),

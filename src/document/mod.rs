@@ -11,6 +11,7 @@ mod json;
 pub(crate) mod limits;
 mod node;
 mod offsets;
+mod parsed;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -20,9 +21,9 @@ use std::path::Path;
 
 pub(crate) use builder::RepeatedKeys;
 pub(crate) use field_path::FieldPath;
-pub use file::Document;
-pub(crate) use file::File;
+pub use file::SourceFile;
 pub(crate) use node::{Entry, Node, Scalar, ScalarKind, Style};
+pub use parsed::Document;
 pub(crate) use source::{Position, Source, Span};
 
 use crate::report::Diagnostics;
@@ -30,8 +31,7 @@ use builder::Builder;
 
 /// The syntax of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum DocumentFormat {
+pub(crate) enum DocumentFormat {
     /// YAML 1.2, which also reads nearly all JSON.
     Yaml,
     /// Strict JSON.

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use jobexpr_compiler::{Builder, Expr, Findings, Mode, Scope, Symbol, Workspace};
 use jobexpr_vm::types::Types;
-use jobexpr_vm::{Arena, Receipt, Value, error, excerpt, unmetered};
+use jobexpr_vm::{Arena, Receipt, Settings, Value, error, excerpt, unmetered};
 
 use super::dialect::Unit;
 use super::inputs::{Declaration, Declarations};
 use super::{Dialect, Error, ExprValue, FunctionLibrary, Limits, ParsedExpression, Program, Slot};
-use crate::{ExprType, PathFormat, Revision};
+use crate::{ExprType, PathFormat, Report, Revision, SourceFile};
 
 /// Compiles expressions against a set of symbols.
 ///
@@ -40,9 +40,9 @@ use crate::{ExprType, PathFormat, Revision};
 pub struct Compiler {
     declarations: Arc<Declarations>,
     symbols: HashMap<String, Declared>,
-    library: FunctionLibrary,
+    pub(crate) library: FunctionLibrary,
     target: Option<Types>,
-    limits: Limits,
+    pub(crate) limits: Limits,
     optimizes: bool,
     defers_errors: bool,
 }
@@ -78,12 +78,18 @@ impl Compiler {
         }
     }
 
+    /// The language.
+    pub fn dialect(&self) -> Dialect {
+        self.declarations.dialect
+    }
+
     /// Declares an input. Its slot is good for every program that this compiler makes afterwards.
-    /// The dynamically typed languages take [`ExprType::ANY`].
+    /// Only OpenJD has declared types; in the other languages every input is [`ExprType::ANY`].
     pub fn input(&mut self, name: impl Into<String>, value_type: ExprType) -> Slot {
+        let types = if self.dialect() == Dialect::OpenJd { Types::from(&value_type) } else { Types::ANY };
         let (name, inputs) = (name.into(), &mut Arc::make_mut(&mut self.declarations).inputs);
         let slot = Slot(inputs.len());
-        inputs.push(Declaration { name: name.clone(), types: Types::from(&value_type) });
+        inputs.push(Declaration { name: name.clone(), types });
         self.symbols.insert(name, Declared::Input(slot));
         slot
     }
@@ -189,6 +195,28 @@ impl Compiler {
         ParsedExpression::new(self.declarations.dialect, self.unit(text, true))
     }
 
+    /// Evaluates a document with expressions in it to plain data: a JX document, a justbuild
+    /// expression, or the `${...}` values of a Workflows file. It sees the constants, not the inputs.
+    ///
+    /// # Errors
+    ///
+    /// A fault in the file, at its place; or the language has no such documents.
+    pub fn render(&self, file: &SourceFile) -> Result<ExprValue, Report> {
+        let render = self.dialect().language().render;
+        render.ok_or_else(|| file.whole_error(&format!("{} has no documents to render", self.dialect())))?(
+            self, file,
+        )
+    }
+
+    /// Finds the faults in one of the language's files, without running it. `Ok` holds the warnings.
+    ///
+    /// # Errors
+    ///
+    /// Every fault that was found, each at its place.
+    pub fn check_file(&self, file: &SourceFile) -> Result<Report, Report> {
+        (self.dialect().language().check)(self, file)
+    }
+
     pub(super) fn unit<'s>(&self, source: &'s str, is_format_string: bool) -> Unit<'s> {
         Unit { source, is_format_string, target: self.target }
     }
@@ -203,7 +231,8 @@ impl Compiler {
         };
         let mode = if self.optimizes { Mode::Optimized } else { Mode::Literal };
         let (code, types, mut findings) = build(mode).map_err(placed)?;
-        if !self.defers_errors {
+        // Only OpenJD's specification asks for faults ahead of time.
+        if !self.defers_errors && self.dialect() == Dialect::OpenJd {
             // Which code a run may skip is known only by folding.
             if !self.optimizes {
                 findings = build(Mode::Optimized).map_err(placed)?.2;
@@ -234,6 +263,18 @@ impl Compiler {
         Check { value, receipt, errors, warnings }
     }
 
+    pub(crate) fn settings(&self) -> Settings {
+        self.declarations.settings
+    }
+
+    /// Every constant.
+    pub(crate) fn constants(&self) -> impl Iterator<Item = (&str, &ExprValue)> {
+        self.symbols.iter().filter_map(|(name, symbol)| match symbol {
+            Declared::Constant(value) => Some((name.as_str(), value)),
+            Declared::Input(_) => None,
+        })
+    }
+
     fn lower<T>(
         &self,
         unit: Unit<'_>,
@@ -248,7 +289,7 @@ impl Compiler {
             admitted: RefCell::default(),
             refusal: Cell::new(None),
         };
-        let root = self.declarations.dialect.lower(unit, &mut builder, &self.library, &scope)?;
+        let root = (self.declarations.dialect.language().lower)(unit, &mut builder, &self.library, &scope)?;
         scope.refusal.take().map_or_else(|| finish(&mut builder, root), Err)
     }
 }

@@ -32,6 +32,12 @@ impl Error {
         Self::unplaced(jobexpr_vm::Error::new(kind, message))
     }
 
+    /// Gives a host's error the name that its language has for it, such as `KeyError`.
+    #[must_use]
+    pub fn with_name(self, name: impl Into<String>) -> Self {
+        Self { fault: self.fault.named(name.into()), ..self }
+    }
+
     pub(crate) fn unplaced(fault: jobexpr_vm::Error) -> Self {
         Self { fault, expression: None }
     }

@@ -62,7 +62,7 @@ pub struct ParsedExpression {
 impl ParsedExpression {
     pub(super) fn new(dialect: Dialect, unit: Unit<'_>) -> Result<Self, Error> {
         let source = unit.source.into();
-        let usage = dialect.usage(unit).map_err(|fault| Error::within(fault, &source))?;
+        let usage = (dialect.language().usage)(unit).map_err(|fault| Error::within(fault, &source))?;
         Ok(Self { dialect, source, is_format_string: unit.is_format_string, usage })
     }
 

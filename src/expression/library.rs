@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use jobexpr_compiler::dynamic::{Host, Hosts};
 use jobexpr_vm::builtins::openjd::{CallStyle, Library, Overload};
 use jobexpr_vm::types::Types;
 use jobexpr_vm::{Callee, Context, Function, Value, error};
@@ -24,7 +25,11 @@ use crate::ExprType;
 /// # Ok::<(), jobexpr::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct FunctionLibrary(pub(crate) Library);
+pub struct FunctionLibrary {
+    pub(crate) openjd: Library,
+    /// The host's functions for the dynamically typed languages.
+    pub(crate) hosts: Arc<Hosts>,
+}
 
 impl Default for FunctionLibrary {
     fn default() -> Self {
@@ -35,18 +40,18 @@ impl Default for FunctionLibrary {
 impl FunctionLibrary {
     /// The standard library, without the functions of a host context.
     pub fn new() -> Self {
-        Self(Library::standard().clone())
+        Self { openjd: Library::standard().clone(), hosts: Arc::default() }
     }
 
     /// A copy for a worker host: it has `apply_path_mapping`, with these rules.
     #[must_use]
     pub fn with_host_context(&self, rules: &[PathMappingRule]) -> Self {
         let mut library = self.clone();
-        library.0.set_path_mapping(rules.iter().map(|rule| rule.0.clone()).collect());
+        library.openjd.set_path_mapping(rules.iter().map(|rule| rule.0.clone()).collect());
         library
     }
 
-    /// Adds an overload of `name`, or replaces the one with these parameters. Operators and
+    /// Adds an OpenJD overload of `name`, or replaces the one with these parameters. Operators and
     /// properties have the specification's names, such as `__add__` and `__property_stem__`.
     ///
     /// A call costs one operation, and its result counts toward the memory limit; the engine cannot
@@ -60,23 +65,35 @@ impl FunctionLibrary {
         body: impl Fn(&[ValueRef<'_>]) -> Result<ExprValue, Error> + Send + Sync + 'static,
     ) -> &mut Self {
         let function = HostFunction { name: name.into(), body };
-        self.0.add(
+        self.openjd.add(
             name,
             Overload::new(parameters.into_iter().collect(), result, Callee::Object(Arc::new(function))),
         );
         self
     }
 
-    /// The name of every function, operator and property, in order.
+    /// Adds a function for the dynamically typed languages, such as Workflows' `sys.now`. It takes any
+    /// arguments, and is otherwise as one from [`register`](Self::register).
+    pub fn register_dynamic(
+        &mut self,
+        name: &str,
+        body: impl Fn(&[ValueRef<'_>]) -> Result<ExprValue, Error> + Send + Sync + 'static,
+    ) -> &mut Self {
+        Arc::make_mut(&mut self.hosts)
+            .insert(name.into(), Host::new(HostFunction { name: name.into(), body }));
+        self
+    }
+
+    /// The name of every OpenJD function, operator and property, in order.
     pub fn names(&self) -> Vec<&str> {
-        let mut names: Vec<_> = self.0.names().collect();
+        let mut names: Vec<_> = self.openjd.names().collect();
         names.sort_unstable();
         names
     }
 
     /// The overloads of `name`; none if it is unknown.
     pub fn signatures(&self, name: &str) -> Vec<FunctionSignature> {
-        let overloads = self.0.get(name).map(|overloads| overloads.all()).unwrap_or_default();
+        let overloads = self.openjd.get(name).map(|overloads| overloads.all()).unwrap_or_default();
         let signature = |overload: &Overload| FunctionSignature {
             name: name.into(),
             parameters: overload.parameters.clone(),
@@ -94,7 +111,7 @@ impl FunctionLibrary {
             _ => CallStyle::Function,
         };
         let arguments: Vec<_> = arguments.iter().map(Types::from).collect();
-        Some(self.0.get(name)?.resolve(&arguments, style)?.result.into())
+        Some(self.openjd.get(name)?.resolve(&arguments, style)?.result.into())
     }
 
     /// The type of a property of `base`, if it has that property.

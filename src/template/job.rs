@@ -10,7 +10,7 @@ use jobexpr_vm::text::Sink;
 use super::bind::Bound;
 use super::summary::Summary;
 use super::tasks::{Plan, Runner, Tasks, audit};
-use crate::document::File;
+use crate::document::SourceFile;
 use crate::expansion::{self, Worker};
 use crate::{ExpandError, ExpandOptions, Limits, OutputFormat, Report, TaskError};
 
@@ -21,7 +21,7 @@ use crate::{ExpandError, ExpandOptions, Limits, OutputFormat, Report, TaskError}
 /// [`Template`](crate::Template) for an example.
 #[derive(Clone)]
 pub struct Job {
-    pub(super) file: File,
+    pub(super) file: SourceFile,
     pub(super) limits: Limits,
     bound: Arc<Bound>,
     /// The steps that are selected: the index of each, and the position after its last task.
@@ -29,7 +29,7 @@ pub struct Job {
 }
 
 impl Job {
-    pub(super) fn new(file: File, bound: Bound, limits: Limits) -> Self {
+    pub(super) fn new(file: SourceFile, bound: Bound, limits: Limits) -> Self {
         let ends = bound.plans.iter().scan(0, |end, plan| {
             *end += plan.space.count();
             Some(*end)

@@ -13,7 +13,6 @@ mod read;
 pub mod summary;
 mod tasks;
 
-use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -21,9 +20,9 @@ pub use job::Job;
 pub use options::JobOptions;
 pub use tasks::{EmbeddedFile, Task, Tasks};
 
-use crate::document::{self, FieldPath, File, Span};
+use crate::Report;
+use crate::document::{self, SourceFile};
 use crate::report::Diagnostics;
-use crate::{DocumentFormat, Report};
 use bind::Purpose;
 use summary::Summary;
 
@@ -62,7 +61,7 @@ pub struct Template(Arc<Loaded>);
 
 #[derive(Debug)]
 struct Loaded {
-    file: File,
+    file: SourceFile,
     model: model::Template,
     /// What reading alone found.
     structural: Vec<crate::Diagnostic>,
@@ -76,17 +75,7 @@ impl Template {
     ///
     /// Every fault that can be found with no parameter known, each at its place in the file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Report> {
-        Self::open_with(path, &JobOptions::new())
-    }
-
-    /// As [`open`](Self::open), checking with the revision, limits, path format and library of
-    /// `options`.
-    ///
-    /// # Errors
-    ///
-    /// As [`open`](Self::open).
-    pub fn open_with(path: impl AsRef<Path>, options: &JobOptions) -> Result<Self, Report> {
-        Self::load(File::open(path.as_ref())?, DocumentFormat::of_file(path.as_ref()), options)
+        Self::load(SourceFile::open(path)?, &JobOptions::new())
     }
 
     /// Reads and checks YAML text.
@@ -95,27 +84,18 @@ impl Template {
     ///
     /// As [`open`](Self::open).
     pub fn parse(text: &str) -> Result<Self, Report> {
-        Self::from_reader("template", text.as_bytes(), DocumentFormat::Yaml, &JobOptions::new())
+        Self::load(SourceFile::new("template", text), &JobOptions::new())
     }
 
-    /// As [`open_with`](Self::open_with), for a template that findings will call `name`.
+    /// Checks a file with the revision, limits, path format and library of `options`.
     ///
     /// # Errors
     ///
     /// As [`open`](Self::open).
-    pub fn from_reader(
-        name: &str,
-        reader: impl Read,
-        format: DocumentFormat,
-        options: &JobOptions,
-    ) -> Result<Self, Report> {
-        Self::load(File::read(name, reader)?, format, options)
-    }
-
-    fn load(file: File, format: DocumentFormat, options: &JobOptions) -> Result<Self, Report> {
+    pub fn load(file: SourceFile, options: &JobOptions) -> Result<Self, Report> {
         let mut diagnostics = Diagnostics::new(&file.source);
-        let Some(model) =
-            document::parse(format, &mut diagnostics).and_then(|root| read::read(&root, &mut diagnostics))
+        let Some(model) = document::parse(file.format(), &mut diagnostics)
+            .and_then(|root| read::read(&root, &mut diagnostics))
         else {
             return Err(file.report(diagnostics.finish()));
         };
@@ -179,11 +159,7 @@ impl Template {
 
     fn job(&self, options: &JobOptions, purpose: Purpose) -> Result<Job, Report> {
         if self.is_environment() {
-            return Err(self.0.file.error(
-                Span::at(0),
-                &FieldPath::ROOT,
-                "an environment template has no tasks",
-            ));
+            return Err(self.0.file.whole_error("an environment template has no tasks"));
         }
         let bound = bind::bind(self, options, purpose)?;
         Ok(Job::new(self.0.file.clone(), bound, options.limits))

@@ -29,7 +29,7 @@ pub struct JobOptions {
     pub(super) current_directory: Option<PathBuf>,
     pub(super) environments: Vec<Template>,
     pub(super) chunk_size: Option<NonZeroU64>,
-    pub(super) path_format: PathFormat,
+    pub(crate) path_format: PathFormat,
     pub(crate) revision: Revision,
     pub(crate) limits: Limits,
     pub(crate) library: FunctionLibrary,

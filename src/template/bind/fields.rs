@@ -73,7 +73,7 @@ impl<'c> Binder<'c, '_, '_> {
         let builder = if is_planned { &mut self.planner } else { &mut self.checker };
         builder.settings = settings;
         let library = if stage == Stage::Host { &self.host_library } else { &self.options.library };
-        let mut frontend = Frontend { builder, library: &library.0, scope: &self.symbols };
+        let mut frontend = Frontend { builder, library: &library.openjd, scope: &self.symbols };
         let (source, start) = (&field.text()[range.clone()], offset + range.start);
         let lowered = match self.symbols.has_expr {
             true => frontend.expression(source, start, target),

@@ -11,7 +11,6 @@ use jobexpr_vm::{Value, excerpt, unmetered};
 use super::symbols::Stage;
 use super::values::{Origin, Reading};
 use super::{Binder, Purpose};
-use crate::document::{FieldPath, Span};
 use crate::template::model::{Extension, JobParameter, Literal, ParameterType, Place, name_in};
 use crate::template::{caps, summary};
 use crate::{ExprValue, JobOptions, Report, Template};
@@ -35,11 +34,7 @@ impl<'t> Supplied<'t> {
         for (position, template) in options.environments.iter().chain([job]).enumerate() {
             let loaded = &template.0;
             if position < options.environments.len() && !template.is_environment() {
-                return Err(loaded.file.error(
-                    Span::at(0),
-                    &FieldPath::ROOT,
-                    "this is not an environment template",
-                ));
+                return Err(loaded.file.whole_error("this is not an environment template"));
             }
             let folder = loaded
                 .file
@@ -69,7 +64,7 @@ impl<'t> Supplied<'t> {
                     nearest(name, types.keys().copied()).map(|other| format!("; did you mean '{other}'?"));
                 let message =
                     format!("the template has no parameter {}{}", excerpt(name), guess.unwrap_or_default());
-                return Err(job.0.file.error(Span::at(0), &FieldPath::ROOT, &message));
+                return Err(job.0.file.whole_error(&message));
             }
             match value.is_unresolved() {
                 true => supplied.remove(name.as_str()),

@@ -9,7 +9,7 @@ use jobexpr_vm::{Arena, Error, Frozen, Inputs, Machine, Program, Value};
 
 use super::Plan;
 use super::space::Cursor;
-use crate::document::File;
+use crate::document::SourceFile;
 use crate::{Diagnostic, Limits, TaskError};
 
 /// One expression of a step's script.
@@ -28,7 +28,7 @@ struct Failures {
 }
 
 /// The findings of one step.
-pub fn audit(plan: &Plan, file: &File, limits: Limits, threads: usize) -> Vec<Diagnostic> {
+pub fn audit(plan: &Plan, file: &SourceFile, limits: Limits, threads: usize) -> Vec<Diagnostic> {
     const WORTH_A_THREAD: u64 = 4096;
     let total = plan.space.count();
     let parts = total.div_ceil(WORTH_A_THREAD).min(threads.max(1) as u64);

@@ -9,7 +9,7 @@ use jobexpr_vm::{Arena, Error, Inputs, Program};
 use super::line::Line;
 use super::space::Cursor;
 use super::{Probe, Space};
-use crate::document::{FieldPath, File, Span};
+use crate::document::{FieldPath, SourceFile, Span};
 use crate::template::model::FormatString;
 use crate::{Diagnostic, Severity, TaskError};
 
@@ -134,7 +134,7 @@ impl Plan {
     }
 
     /// An error of the task at `cursor`, at its place in `file`, with `preface` before the message.
-    pub fn diagnose(&self, file: &File, fault: &Error, preface: &str) -> Diagnostic {
+    pub fn diagnose(&self, file: &SourceFile, fault: &Error, preface: &str) -> Diagnostic {
         let range = fault.span().unwrap_or_default().range();
         let fields = &self.origins.fields;
         let (span, field) = match fields[..fields.partition_point(|field| field.0 <= range.start)].last() {
@@ -167,7 +167,7 @@ impl Plan {
     }
 
     #[cold]
-    pub fn failure(&self, file: &File, cursor: &Cursor<'_>, fault: &Error) -> TaskError {
+    pub fn failure(&self, file: &SourceFile, cursor: &Cursor<'_>, fault: &Error) -> TaskError {
         let parameters = self.parameters_at(cursor);
         let diagnostic =
             self.diagnose(file, fault, &TaskError::describe(&self.name, cursor.index(), &parameters));

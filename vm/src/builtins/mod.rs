@@ -1,4 +1,5 @@
-//! The functions of each language. What several languages share is in [`common`].
+//! The functions of each language. What several languages share is in [`common`] and [`dynamic`].
 
 pub mod common;
+pub mod dynamic;
 pub mod openjd;

@@ -1,0 +1,34 @@
+//! `jobexpr render`.
+
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::Outcome;
+use super::options::{Engine, open};
+use super::request::{Binding, Request};
+use super::symbols::Symbols;
+
+/// Turn a document with expressions in it into plain JSON: JX, justbuild or Workflows
+#[derive(Args)]
+#[command(after_help = "Example:\n  jobexpr render examples/sweep.jx -v SEEDS=2")]
+pub struct Render {
+    /// The document; - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    symbols: Symbols,
+    #[command(flatten)]
+    engine: Engine,
+}
+
+impl Render {
+    pub fn run(self) -> Outcome {
+        let mut request = Request::new(String::new(), &self.engine);
+        self.symbols.define_in(&mut request)?;
+        let rendered = request.compiler(Binding::Constant).0.render(&open(&self.file)?)?;
+        let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
+        rendered.as_value_ref().map_or(Ok(()), |value| writeln!(out, "{}", value.json()))?;
+        Ok(out.flush()?)
+    }
+}
