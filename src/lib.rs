@@ -27,6 +27,8 @@ mod expansion;
 mod expression;
 mod report;
 mod template;
+#[cfg(feature = "jx")]
+mod workflow;
 
 pub use document::{Document, SourceFile};
 pub use expansion::{ExpandError, ExpandOptions, OutputFormat, TaskError};
@@ -40,6 +42,8 @@ pub use jobexpr_vm::types::{ExprType, ParseTypeError, TypeCode};
 pub use jobexpr_vm::{ErrorKind, Revision};
 pub use report::{Diagnostic, Report, Severity};
 pub use template::{EmbeddedFile, Job, JobOptions, Task, Tasks, Template, summary};
+#[cfg(feature = "jx")]
+pub use workflow::Workflow;
 
 /// Runs the Rust blocks of the manual.
 #[cfg(doctest)]

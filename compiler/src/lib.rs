@@ -13,6 +13,8 @@ mod emit;
 mod faults;
 mod fold;
 mod ir;
+#[cfg(feature = "jx")]
+pub mod jx;
 pub mod openjd;
 mod scope;
 

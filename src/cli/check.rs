@@ -5,12 +5,11 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use jobexpr::{Dialect, JobOptions, Report};
+use jobexpr::{Compiler, Dialect, JobOptions, Report, Template};
 use serde::Serialize;
 
 use super::options::{Engine, Form, Submission, open, thread_count};
 use super::{Failure, Outcome, terminal};
-use jobexpr::Template;
 
 /// Report every fault that can be found without running a task
 #[derive(Args)]
@@ -52,7 +51,14 @@ impl Check {
         };
         let mut has_errors = false;
         for file in &self.files {
-            let (Ok(report) | Err(report)) = self.check(file, &options);
+            let (Ok(report) | Err(report)) = match self.engine.dialect_of(file) {
+                Dialect::OpenJd => self.check_template(file, &options),
+                dialect => self.check_document(
+                    file,
+                    dialect,
+                    &self.submission.parameters.define_in(self.engine.compiler(dialect))?,
+                ),
+            };
             has_errors |= report.has_errors();
             // A reader that has left must not turn errors into success.
             self.print(&report).or_else(|failure| match failure {
@@ -63,10 +69,15 @@ impl Check {
         if has_errors { Err(Failure::Reported) } else { Ok(()) }
     }
 
-    fn check(&self, file: &Path, options: &JobOptions) -> Result<Report, Report> {
-        if let Some(dialect) = self.engine.dialect.filter(|&dialect| dialect != Dialect::OpenJd) {
-            return self.engine.compiler(dialect).check_file(&open(file)?);
+    fn check_document(&self, file: &Path, dialect: Dialect, compiler: &Compiler) -> Result<Report, Report> {
+        match dialect {
+            #[cfg(feature = "jx")]
+            Dialect::Jx if self.all_tasks => jobexpr::Workflow::load(open(file)?, compiler)?.check(u64::MAX),
+            _ => compiler.check_file(&open(file)?),
         }
+    }
+
+    fn check_template(&self, file: &Path, options: &JobOptions) -> Result<Report, Report> {
         let template = Template::load(open(file)?, options)?;
         if self.all_tasks {
             template.check_all_tasks(options, thread_count(self.threads))

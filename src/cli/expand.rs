@@ -6,19 +6,18 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::Args;
-use jobexpr::{ExpandError, ExpandOptions, OutputFormat};
+use jobexpr::{Dialect, ExpandError, ExpandOptions, OutputFormat, TaskError, Template};
 
 use super::atomic_file::AtomicFile;
 use super::options::{Engine, Form, Submission, open, thread_count};
 use super::progress::Progress;
 use super::{Failure, Outcome, terminal};
-use jobexpr::Template;
 
-/// Turn a job template into its tasks, one JSON line each
+/// Turn a job template, or a JX workflow, into its tasks, one JSON line each
 #[derive(Args)]
 #[command(after_help = "Example:\n  jobexpr expand examples/render.yaml -p Frames=1-48 --shard 0/4")]
 pub struct Expand {
-    /// The template; - for standard input
+    /// The template or workflow; - for standard input
     file: PathBuf,
     /// Only this step
     #[arg(long, value_name = "NAME")]
@@ -60,6 +59,27 @@ fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {
 
 impl Expand {
     pub fn run(self) -> Outcome {
+        match self.engine.dialect_of(&self.file) {
+            Dialect::OpenJd => self.expand_template(),
+            #[cfg(feature = "jx")]
+            Dialect::Jx => self.expand_workflow(),
+            dialect => {
+                Err(Failure::Usage(format!("a {dialect} file has no tasks to expand; try render or check")))
+            }
+        }
+    }
+
+    #[cfg(feature = "jx")]
+    fn expand_workflow(&self) -> Outcome {
+        if self.step.is_some() {
+            return Err(Failure::Usage("a JX workflow has no steps for --step to select".into()));
+        }
+        let compiler = self.submission.parameters.define_in(self.engine.compiler(Dialect::Jx))?;
+        let workflow = jobexpr::Workflow::load(open(&self.file)?, &compiler)?;
+        self.write(None, || workflow.rule_count(), |out, selection| workflow.expand(out, selection))
+    }
+
+    fn expand_template(&self) -> Outcome {
         let options = self.submission.options(&self.engine)?;
         let mut job = Template::load(open(&self.file)?, &options)?.bind(&options)?;
         terminal::report(job.warnings());
@@ -70,12 +90,18 @@ impl Expand {
                 Failure::Input(format!("the job has no step '{name}'; its steps are {}", steps.join(", ")))
             })?;
         }
-        self.write(job.task_count(), |out, selection| job.expand(out, selection))
+        self.write(
+            Some(job.task_count()),
+            || Ok(job.task_count()),
+            |out, selection| job.expand(out, selection),
+        )
     }
 
+    /// `known_count` is the number of tasks if that costs nothing to find.
     fn write(
         &self,
-        task_count: u64,
+        known_count: Option<u64>,
+        count: impl FnOnce() -> Result<u64, TaskError>,
         expand: impl FnOnce(&mut (dyn Write + Send), &ExpandOptions) -> Result<(), ExpandError>,
     ) -> Outcome {
         let (shard, shards) = self.shard.unwrap_or((0, 1));
@@ -84,7 +110,10 @@ impl Expand {
             .shard(shard, shards)
             .threads(thread_count(self.threads))
             .format(if self.output == Form::Text { OutputFormat::Text } else { OutputFormat::Json });
-        let Range { start, end } = selection.positions(task_count);
+        let selected = |count| {
+            let Range { start, end } = selection.positions(count);
+            end - start
+        };
 
         let mut file =
             self.output_file.as_deref().filter(|path| *path != "-").map(AtomicFile::create).transpose()?;
@@ -92,9 +121,9 @@ impl Expand {
         let out: &mut (dyn Write + Send) =
             if let Some(file) = &mut file { file } else { &mut std::io::stdout() };
         if self.count {
-            writeln!(out, "{}", end - start)?;
+            writeln!(out, "{}", selected(count().map_err(ExpandError::from)?))?;
         } else {
-            expand(&mut Progress::new(out, end - start, self.output, is_to_file), &selection)?;
+            expand(&mut Progress::new(out, known_count.map(selected), self.output, is_to_file), &selection)?;
         }
         Ok(file.map_or(Ok(()), AtomicFile::commit)?)
     }

@@ -8,7 +8,10 @@ mod eval;
 mod expand;
 mod explain;
 mod failure;
+#[cfg(feature = "fetch")]
+mod fetch;
 mod options;
+mod parameters;
 mod progress;
 mod render;
 mod reply;

@@ -11,6 +11,9 @@ use jobexpr::{
     Revision, SourceFile, Template,
 };
 
+#[cfg(feature = "fetch")]
+use super::fetch::{Fetcher, Grant};
+use super::parameters::Parameters;
 use super::{Failure, Outcome};
 
 pub const REVISIONS: &[(&str, Revision)] = &[("spec", Revision::Spec), ("2026-12", Revision::V2026_12)];
@@ -42,7 +45,7 @@ pub enum Form {
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Evaluation")]
 pub struct Engine {
-    /// The language [default: openjd]
+    /// The language [default: openjd, or jx for a .jx file]
     #[arg(short, long, value_parser = dialects())]
     pub dialect: Option<Dialect>,
     /// The text of the specification to follow
@@ -57,9 +60,19 @@ pub struct Engine {
     /// The rules that file paths follow [default: this system's]
     #[arg(long, value_parser = one_of(PATH_FORMATS))]
     pub path_format: Option<PathFormat>,
+    /// Let JX's fetch read below this folder or URL
+    #[cfg(feature = "fetch")]
+    #[arg(long, value_name = "FOLDER|URL", value_parser = Grant::parse)]
+    allow_fetch: Vec<Grant>,
 }
 
 impl Engine {
+    /// The language of a file.
+    pub fn dialect_of(&self, file: &Path) -> Dialect {
+        let is_jx = file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("jx"));
+        self.dialect.or_else(|| "jx".parse().ok().filter(|_| is_jx)).unwrap_or_default()
+    }
+
     /// A compiler for `dialect` with these options, and the host's functions that the command has.
     pub fn compiler(&self, dialect: Dialect) -> Compiler {
         let mut compiler = Compiler::for_dialect(dialect);
@@ -73,7 +86,14 @@ impl Engine {
 
     /// The library with the host's functions that the command has.
     pub fn library(&self) -> FunctionLibrary {
-        FunctionLibrary::new()
+        #[cfg_attr(not(feature = "fetch"), expect(unused_mut))]
+        let mut library = FunctionLibrary::new();
+        #[cfg(feature = "fetch")]
+        if !self.allow_fetch.is_empty() {
+            let fetcher = Fetcher::new(&self.allow_fetch);
+            library.set_fetch_resolver(move |location| fetcher.fetch(location));
+        }
+        library
     }
 
     pub fn limits(&self) -> Limits {
@@ -85,9 +105,8 @@ impl Engine {
 #[derive(Args)]
 #[command(next_help_heading = "Job")]
 pub struct Submission {
-    /// A parameter: NAME=VALUE, a JSON object, or file://FILE with a JSON or YAML map. Later ones win
-    #[arg(short = 'p', long = "job-param", visible_alias = "parameter", value_name = "VALUE")]
-    pub parameters: Vec<String>,
+    #[command(flatten)]
+    pub parameters: Parameters,
     /// The host's path mapping rules: JSON, or file://FILE
     #[arg(long, value_name = "RULES")]
     path_mapping_rules: Option<String>,
@@ -109,17 +128,7 @@ impl Submission {
             .limits(engine.limits())
             .path_format(engine.path_format.unwrap_or_default())
             .session_directory(&self.session_dir);
-        for parameter in self.parameters.iter().map(|parameter| parameter.trim()) {
-            options = match (document_argument("-p", parameter), parameter.split_once('=')) {
-                (Some(document), _) => options.parameters(&document?)?,
-                (None, Some((name, value))) if !name.is_empty() => options.parameter(name, value),
-                _ => {
-                    return Err(Failure::Usage(format!(
-                        "-p takes NAME=VALUE, a JSON object or file://FILE, not '{parameter}'"
-                    )));
-                }
-            };
-        }
+        options = self.parameters.add_to(options)?;
         if let Some(rules) = &self.path_mapping_rules {
             options = options.path_mapping_rules(mapping_rules(rules)?);
         }
@@ -140,7 +149,7 @@ impl Submission {
 }
 
 /// The document that an option's value is or names, if it has one of those forms.
-fn document_argument(option: &str, value: &str) -> Option<Result<Document, Report>> {
+pub fn document_argument(option: &str, value: &str) -> Option<Result<Document, Report>> {
     match value.strip_prefix("file://") {
         Some(path) => Some(open(Path::new(path)).and_then(Document::parse)),
         None => value.starts_with('{').then(|| Document::parse(SourceFile::new(option, value))),

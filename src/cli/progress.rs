@@ -13,7 +13,7 @@ const DELAY: Duration = Duration::from_millis(500);
 pub struct Progress<W> {
     out: W,
     form: Form,
-    total: u64,
+    total: Option<u64>,
     done: u64,
     is_at_line_start: bool,
     /// `None` if no bar is wanted.
@@ -22,7 +22,7 @@ pub struct Progress<W> {
 }
 
 impl<W> Progress<W> {
-    pub fn new(out: W, total: u64, form: Form, is_to_file: bool) -> Self {
+    pub fn new(out: W, total: Option<u64>, form: Form, is_to_file: bool) -> Self {
         // A bar among the tasks themselves would only garble them.
         let is_wanted = io::stderr().is_terminal() && (is_to_file || !io::stdout().is_terminal());
         Self {
@@ -51,19 +51,21 @@ impl<W> Progress<W> {
     }
 }
 
+fn new_bar(total: Option<u64>) -> ProgressBar {
+    let (bar, template) = match total {
+        Some(total) => (ProgressBar::new(total), "{wide_bar} {human_pos} of {human_len} tasks, {eta} left"),
+        None => (ProgressBar::no_length(), "{spinner} {human_pos} tasks"),
+    };
+    bar.with_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()))
+}
+
 impl<W: Write> Write for Progress<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let written = self.out.write(bytes)?;
         let Some(started) = self.started else { return Ok(written) };
         self.count(&bytes[..written]);
         if started.elapsed() > DELAY {
-            let style =
-                || ProgressStyle::with_template("{wide_bar} {human_pos} of {human_len} tasks, {eta} left");
-            let new = || {
-                ProgressBar::new(self.total)
-                    .with_style(style().unwrap_or_else(|_| ProgressStyle::default_bar()))
-            };
-            self.bar.get_or_insert_with(new).set_position(self.done);
+            self.bar.get_or_insert_with(|| new_bar(self.total)).set_position(self.done);
         }
         Ok(written)
     }

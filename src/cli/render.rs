@@ -7,6 +7,7 @@ use clap::Args;
 
 use super::Outcome;
 use super::options::{Engine, open};
+use super::parameters::Parameters;
 use super::request::{Binding, Request};
 use super::symbols::Symbols;
 
@@ -19,14 +20,18 @@ pub struct Render {
     #[command(flatten)]
     symbols: Symbols,
     #[command(flatten)]
+    parameters: Parameters,
+    #[command(flatten)]
     engine: Engine,
 }
 
 impl Render {
     pub fn run(self) -> Outcome {
         let mut request = Request::new(String::new(), &self.engine);
+        request.shape.dialect = self.engine.dialect_of(&self.file);
         self.symbols.define_in(&mut request)?;
-        let rendered = request.compiler(Binding::Constant).0.render(&open(&self.file)?)?;
+        let compiler = self.parameters.define_in(request.compiler(Binding::Constant).0)?;
+        let rendered = compiler.render(&open(&self.file)?)?;
         let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
         rendered.as_value_ref().map_or(Ok(()), |value| writeln!(out, "{}", value.json()))?;
         Ok(out.flush()?)

@@ -6,11 +6,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use jobexpr::summary::{Environment, Step, Summary};
+use jobexpr::{Dialect, Template};
 
-use super::Outcome;
 use super::options::{Engine, Form, Submission, open};
 use super::terminal::printable;
-use jobexpr::Template;
+use super::{Failure, Outcome};
 
 /// Show a job as a scheduler needs it: steps, task counts, dependencies, hosts and environments
 #[derive(Args)]
@@ -29,6 +29,9 @@ pub struct Summarize {
 
 impl Summarize {
     pub fn run(self) -> Outcome {
+        if self.engine.dialect_of(&self.file) != Dialect::OpenJd {
+            return Err(Failure::Usage("summary reads OpenJD templates only".into()));
+        }
         let options = self.submission.options(&self.engine)?;
         let summary = Template::load(open(&self.file)?, &options)?.summary(&options)?;
         let text = match self.output {

@@ -31,6 +31,11 @@ impl TaskError {
 
     /// Names a task in a message.
     pub(crate) fn describe(step: &str, index: u64, parameters: &[(String, String)]) -> String {
+        format!("task {index} of step {}{}", excerpt(step), Self::describe_values(parameters))
+    }
+
+    /// Some names with their values, to follow what they belong to in a message.
+    pub(crate) fn describe_values(parameters: &[(String, String)]) -> String {
         let values: Vec<_> = parameters
             .iter()
             .map(|(name, value)| {
@@ -38,11 +43,10 @@ impl TaskError {
                 if is_plain { format!("{name}={value}") } else { format!("{name}={}", excerpt(value)) }
             })
             .collect();
-        let values = if values.is_empty() { String::new() } else { format!(" ({})", values.join(", ")) };
-        format!("task {index} of step {}{values}", excerpt(step))
+        if values.is_empty() { String::new() } else { format!(" ({})", values.join(", ")) }
     }
 
-    /// The name of the task's step.
+    /// The name of the task's step; empty for a rule of a JX workflow.
     pub fn step(&self) -> &str {
         &self.0.step
     }
@@ -52,7 +56,7 @@ impl TaskError {
         self.0.index
     }
 
-    /// The name and text of each of the task's parameters.
+    /// The name and text of each of the task's parameters, or of a rule's loop variables.
     pub fn parameters(&self) -> impl ExactSizeIterator<Item = (&str, &str)> {
         self.0.parameters.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }

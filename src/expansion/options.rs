@@ -66,6 +66,11 @@ impl ExpandOptions {
         Self { format, ..self }
     }
 
+    #[cfg(feature = "jx")]
+    pub(crate) fn is_sharded(&self) -> bool {
+        self.shard != (0, 1)
+    }
+
     /// The positions that are selected among `task_count` tasks.
     pub fn positions(&self, task_count: u64) -> Range<u64> {
         shard(clamp(self.tasks, task_count), self.shard.0, self.shard.1)

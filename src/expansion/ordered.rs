@@ -27,11 +27,11 @@ pub(crate) trait Worker {
     /// Makes these the positions to write.
     fn seek(&mut self, positions: Range<u64>);
 
-    /// Appends the next task. On an error it appends nothing.
-    fn write_next(&mut self, out: &mut Vec<u8>) -> Result<(), TaskError>;
+    /// Appends the next task, and says whether there was one. On an error it appends nothing.
+    fn write_next(&mut self, out: &mut Vec<u8>) -> Result<bool, TaskError>;
 }
 
-/// Writes the tasks at `positions`, up to the first that fails.
+/// Writes the tasks at `positions`, up to the last or to the first that fails.
 pub(crate) fn write_in_order<W: Worker>(
     positions: Range<u64>,
     threads: usize,
@@ -68,23 +68,28 @@ fn write_alone(
     while !positions.is_empty() {
         let filled = fill(&mut worker, &mut positions, &mut buffer, BUFFER_BYTES);
         out.write_all(&buffer)?;
-        filled?;
+        if !filled? {
+            break;
+        }
     }
     Ok(())
 }
 
-/// Fills `buffer` anew from the start of `positions`, until it has `bytes` or none is left.
+/// Fills `buffer` anew from the start of `positions`, until it has `bytes` or none is left. It
+/// gives `false` if the tasks ran out before the positions did.
 fn fill(
     worker: &mut impl Worker,
     positions: &mut Range<u64>,
     buffer: &mut Vec<u8>,
     bytes: usize,
-) -> Result<(), TaskError> {
+) -> Result<bool, TaskError> {
     buffer.clear();
     while buffer.len() < bytes && positions.next().is_some() {
-        worker.write_next(buffer)?;
+        if !worker.write_next(buffer)? {
+            return Ok(false);
+        }
     }
-    Ok(())
+    Ok(true)
 }
 
 struct Queue<'o> {
@@ -114,7 +119,8 @@ struct Block {
     end: u64,
     /// Whether this is the last part of what was claimed.
     is_whole: bool,
-    failure: Option<TaskError>,
+    /// Whether more tasks follow, or why none can.
+    outcome: Result<bool, TaskError>,
 }
 
 impl<'o> Queue<'o> {
@@ -163,12 +169,13 @@ impl<'o> Queue<'o> {
             while !positions.is_empty() {
                 let (start, mut bytes) =
                     (positions.start, self.lock().spare_buffers.pop().unwrap_or_default());
-                let failure = fill(&mut worker, &mut positions, &mut bytes, MAX_BLOCK_BYTES).err();
+                let outcome = fill(&mut worker, &mut positions, &mut bytes, MAX_BLOCK_BYTES);
                 block_tasks = ((positions.start - start) * BLOCK_BYTES as u64 / bytes.len().max(1) as u64)
                     .clamp(1, 4 * block_tasks);
-                let (end, is_whole, has_failed) = (positions.start, positions.is_empty(), failure.is_some());
-                self.hand_in(start, Block { bytes, end, is_whole, failure });
-                if has_failed || !is_whole && self.wait_until(|state| state.due == end).is_none() {
+                let (end, is_whole, is_last) =
+                    (positions.start, positions.is_empty(), !matches!(outcome, Ok(true)));
+                self.hand_in(start, Block { bytes, end, is_whole, outcome });
+                if is_last || !is_whole && self.wait_until(|state| state.due == end).is_none() {
                     return;
                 }
             }
@@ -195,8 +202,8 @@ impl<'o> Queue<'o> {
             drop(state);
             let written = self.out.lock().unwrap_or_else(PoisonError::into_inner).write_all(&block.bytes);
             state = self.lock();
-            state.stop = written.err().map(ExpandError::Io).or(block.failure.map(ExpandError::Task));
-            state.is_over |= state.stop.is_some();
+            state.is_over |= written.is_err() || !matches!(block.outcome, Ok(true));
+            state.stop = written.err().map(ExpandError::Io).or(block.outcome.err().map(ExpandError::Task));
             state.due = block.end;
             state.blocks_out -= usize::from(block.is_whole);
             if block.bytes.capacity() <= 2 * MAX_BLOCK_BYTES {

@@ -268,6 +268,7 @@ impl Compiler {
     }
 
     /// Every constant.
+    #[cfg(any(feature = "gcw", feature = "jx"))]
     pub(crate) fn constants(&self) -> impl Iterator<Item = (&str, &ExprValue)> {
         self.symbols.iter().filter_map(|(name, symbol)| match symbol {
             Declared::Constant(value) => Some((name.as_str(), value)),

@@ -141,9 +141,10 @@ impl<'s> Diagnostics<'s> {
         &self.found
     }
 
-    /// Takes over the warnings of an earlier pass over the same file.
-    pub(crate) fn adopt(&mut self, warnings: &[Diagnostic]) {
-        self.found.extend_from_slice(warnings);
+    /// Takes over findings that were made elsewhere about the same file.
+    pub(crate) fn adopt(&mut self, findings: &[Diagnostic]) {
+        self.errors_raised += findings.iter().filter(|finding| finding.severity == Severity::Error).count();
+        self.found.extend_from_slice(findings);
     }
 
     /// The findings in the order of the file.

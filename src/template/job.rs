@@ -112,20 +112,15 @@ impl Worker for Writer<'_> {
     }
 
     #[inline]
-    fn write_next(&mut self, out: &mut Vec<u8>) -> Result<(), TaskError> {
-        match self.format {
-            OutputFormat::Json => self
-                .tasks
-                .runner
-                .next()?
-                .into_iter()
-                .for_each(|task| task.plan.line.write(out, task.index, task.results)),
-            OutputFormat::Text => self
-                .tasks
-                .next_task()?
-                .into_iter()
-                .for_each(|task| Sink::write_fmt(out, format_args!("{task}\n"))),
-        }
-        Ok(())
+    fn write_next(&mut self, out: &mut Vec<u8>) -> Result<bool, TaskError> {
+        let written = match self.format {
+            OutputFormat::Json => {
+                self.tasks.runner.next()?.map(|task| task.plan.line.write(out, task.index, task.results))
+            }
+            OutputFormat::Text => {
+                self.tasks.next_task()?.map(|task| Sink::write_fmt(out, format_args!("{task}\n")))
+            }
+        };
+        Ok(written.is_some())
     }
 }

@@ -49,12 +49,19 @@ pub struct Machine {
     /// Always empty between runs; only its capacity is kept.
     arguments: Vec<Value<'static>>,
     patterns: PatternCache,
+    last_operations: u64,
 }
 
 impl Machine {
     /// A machine with these limits.
     pub fn new(limits: Limits) -> Self {
         Self { limits, ..Self::default() }
+    }
+
+    /// The operations of the last run, whether it succeeded or not. One that failed after a
+    /// collection counts as having used all that it could.
+    pub fn last_operations(&self) -> u64 {
+        self.last_operations
     }
 
     /// Runs a program. Once the machine is warm, this does not call the system allocator.
@@ -77,10 +84,12 @@ impl Machine {
         let stop = execute(&program.code, &mut frame, &mut progress, &mut cx, GARBAGE_FLOOR as isize);
         if let Ok(Stop::Crowded { top }) = stop {
             let suspended = Suspended::new(program, frame, top, progress, &cx);
+            self.last_operations = cx.meter.limits().operations;
             let (result, receipt) = suspended.finish(program, inputs, &self.patterns)?;
+            self.last_operations = receipt.operations;
             return Ok(Outcome { value: self.collected_result.insert(result).values()[0], receipt });
         }
-        self.arguments = recycle(frame.arguments);
+        (self.arguments, self.last_operations) = (recycle(frame.arguments), cx.meter.receipt().operations);
         let Stop::Returned(value) = stop? else { unreachable!("a crowded run was finished above") };
         Ok(Outcome { value, receipt: cx.meter.receipt() })
     }

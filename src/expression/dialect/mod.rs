@@ -1,5 +1,7 @@
 //! The languages. Each is one [`Language`] in a module of its own, behind a feature of its name.
 
+#[cfg(feature = "jx")]
+mod jx;
 mod openjd;
 
 use std::fmt;
@@ -70,6 +72,8 @@ macro_rules! dialects {
 
 dialects! {
     OpenJd openjd "Open Job Description's `EXPR` extension. It is the default.";
+    #[cfg(feature = "jx")]
+    Jx jx "JX, the JSON with expressions of Makeflow's workflows.";
 }
 
 impl Dialect {
@@ -92,6 +96,7 @@ impl Dialect {
     }
 }
 
+#[expect(clippy::derivable_impls, reason = "the enum comes from a macro")]
 impl Default for Dialect {
     fn default() -> Self {
         Self::OpenJd

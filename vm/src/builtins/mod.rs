@@ -2,4 +2,6 @@
 
 pub mod common;
 pub mod dynamic;
+#[cfg(feature = "jx")]
+pub mod jx;
 pub mod openjd;

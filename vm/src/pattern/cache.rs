@@ -105,12 +105,14 @@ impl State {
         const FAILURE_WORK_PER_BYTE: u64 = 1_000;
         let pattern = match compiled {
             Some(pattern) => Arc::clone(pattern),
-            None => Arc::new(
-                Pattern::compile(flavor, source, limit.saturating_sub(self.work_done)).inspect_err(|_| {
-                    self.work_done =
-                        self.work_done.saturating_add(FAILURE_WORK_PER_BYTE * source.len() as u64);
-                })?,
-            ),
+            None => match Pattern::compile(flavor, source, limit.saturating_sub(self.work_done)) {
+                Ok(pattern) => Arc::new(pattern),
+                Err(error) if error.kind().is_limit() => return Err(error),
+                Err(error) => {
+                    let work = FAILURE_WORK_PER_BYTE * (1 + source.len() as u64);
+                    return Allowance { done: &mut self.work_done, limit }.spend(work).and(Err(error));
+                }
+            },
         };
         let mut bytes = pattern.size;
         let kept = self.entries.iter().take(MAX_ENTRIES - 1).take_while(|entry| {

@@ -90,10 +90,8 @@ pub const FUNCTIONS: &[Builtin] = &[
     }),
 ];
 
-/// An exact remainder takes a step for each bit by which the operands differ in size.
 fn floor_divide(cx: &mut Context<'_>, a: f64, b: f64) -> Result<(f64, f64)> {
-    let exponent = |float: f64| (float.abs().to_bits() >> 52) as usize;
-    cx.surcharge(exponent(a).saturating_sub(exponent(b)), 128)?;
+    math::charge_remainder(cx, a, b)?;
     math::floor_divide_floats(a, b)
 }
 

@@ -1,0 +1,117 @@
+//! The syntax tree. It is flat, so that no depth of it makes dropping recurse.
+
+use jobexpr_vm::{Builtin, Span, Value};
+
+/// A node of a [`Tree`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct NodeId(u32);
+
+/// Nodes, each after all that it holds.
+#[derive(Debug, Default)]
+pub struct Tree(Vec<Node>);
+
+#[derive(Debug)]
+struct Node {
+    kind: Kind,
+    span: Span,
+}
+
+/// What a node is.
+#[derive(Debug)]
+pub enum Kind {
+    /// Null, a boolean or a number.
+    Scalar(Value<'static>),
+    /// A string.
+    String(Box<str>),
+    /// A variable.
+    Name(Box<str>),
+    /// An array.
+    Array(Box<[Entry]>),
+    /// An object.
+    Object(Box<[Entry]>),
+    /// A prefix operator.
+    Unary(&'static Builtin, NodeId),
+    /// An operator that evaluates both operands, or a lookup.
+    Binary(&'static Builtin, NodeId, NodeId),
+    /// `or` if the flag is set, else `and`.
+    Logic(bool, NodeId, NodeId),
+    /// An array and the bounds of a part of it.
+    Slice(NodeId, Option<NodeId>, Option<NodeId>),
+    /// A call. In the method form, the receiver is the first argument.
+    Call(Box<(Box<str>, Box<[Entry]>)>),
+    /// An `Error{...}` literal.
+    Error(jobexpr_vm::Error),
+}
+
+/// An item of an array, a pair of an object or an argument, with the clauses that repeat it.
+#[derive(Debug)]
+pub struct Entry {
+    /// The key of a pair.
+    pub key: Option<NodeId>,
+    /// The item, or the value of a pair.
+    pub value: NodeId,
+    /// Outermost first.
+    pub clauses: Box<[Clause]>,
+}
+
+/// `for variable in source if condition`.
+#[derive(Debug)]
+pub struct Clause {
+    /// The variable.
+    pub variable: Box<str>,
+    /// The array.
+    pub source: NodeId,
+    /// The filter.
+    pub condition: Option<NodeId>,
+}
+
+impl Tree {
+    pub(super) fn push(&mut self, kind: Kind, span: Span) -> NodeId {
+        self.0.push(Node { kind, span });
+        self.root()
+    }
+
+    /// The whole expression.
+    pub fn root(&self) -> NodeId {
+        NodeId(self.0.len() as u32 - 1)
+    }
+
+    /// The number of nodes.
+    pub fn size(&self) -> usize {
+        self.0.len()
+    }
+
+    /// What a node is.
+    pub fn kind(&self, node: NodeId) -> &Kind {
+        &self.0[node.0 as usize].kind
+    }
+
+    /// Where a node is.
+    pub fn span(&self, node: NodeId) -> Span {
+        self.0[node.0 as usize].span
+    }
+
+    /// The text of a node that is a string.
+    pub fn text(&self, node: NodeId) -> Option<&str> {
+        if let Kind::String(text) = self.kind(node) { Some(text) } else { None }
+    }
+
+    /// The pairs of an object whose keys are all plain strings, with no clauses.
+    pub fn pairs(&self, node: NodeId) -> Option<Vec<(&str, NodeId)>> {
+        let Kind::Object(entries) = self.kind(node) else { return None };
+        entries
+            .iter()
+            .map(|entry| Some((self.text(entry.key?).filter(|_| entry.clauses.is_empty())?, entry.value)))
+            .collect()
+    }
+
+    /// What `node` and all that it holds are.
+    pub(super) fn within(&self, node: NodeId) -> impl Iterator<Item = &Kind> {
+        let start = self.span(node).start;
+        self.0[..=node.0 as usize]
+            .iter()
+            .rev()
+            .take_while(move |inner| inner.span.start >= start)
+            .map(|inner| &inner.kind)
+    }
+}

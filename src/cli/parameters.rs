@@ -1,0 +1,66 @@
+//! `-p`: a job's parameters, or a workflow's arguments.
+
+use clap::Args;
+use jobexpr::{Compiler, Document, ExprValue, JobOptions};
+
+use super::options::document_argument;
+use super::{Failure, Outcome};
+
+#[derive(Args)]
+pub struct Parameters {
+    /// A parameter: NAME=VALUE, a JSON object, or file://FILE with a JSON or YAML map. Later ones win
+    #[arg(short = 'p', long = "job-param", visible_alias = "parameter", value_name = "VALUE")]
+    parameters: Vec<String>,
+}
+
+enum Given<'a> {
+    One { name: &'a str, text: &'a str },
+    Map(Document),
+}
+
+impl Parameters {
+    pub fn is_empty(&self) -> bool {
+        self.parameters.is_empty()
+    }
+
+    fn given(&self) -> impl Iterator<Item = Outcome<Given<'_>>> {
+        self.parameters.iter().map(|parameter| parameter.trim()).map(|parameter| {
+            match (document_argument("-p", parameter), parameter.split_once('=')) {
+                (Some(document), _) => Ok(Given::Map(document?)),
+                (None, Some((name, text))) if !name.is_empty() => Ok(Given::One { name, text }),
+                _ => Err(Failure::Usage(format!(
+                    "-p takes NAME=VALUE, a JSON object or file://FILE, not '{parameter}'"
+                ))),
+            }
+        })
+    }
+
+    /// As an OpenJD job's parameters, which the template gives their types.
+    pub fn add_to(&self, options: JobOptions) -> Outcome<JobOptions> {
+        self.given().try_fold(options, |options, given| match given? {
+            Given::One { name, text } => Ok(options.parameter(name, text)),
+            Given::Map(document) => Ok(options.parameters(&document)?),
+        })
+    }
+
+    /// As the constants of a language with no declared types: a value is JSON, or else text.
+    pub fn define_in(&self, mut compiler: Compiler) -> Outcome<Compiler> {
+        for given in self.given() {
+            match given? {
+                Given::One { name, text } => {
+                    compiler
+                        .constant(name, serde_json::from_str(text).unwrap_or_else(|_| ExprValue::from(text)));
+                }
+                Given::Map(document) => {
+                    let map = document.to_value()?;
+                    let entries = map.as_map();
+                    let entries = entries.ok_or_else(|| {
+                        Failure::Input("the file of -p is not a map of names to values".into())
+                    })?;
+                    entries.for_each(|(name, value)| _ = compiler.constant(name, value.to_value()));
+                }
+            }
+        }
+        Ok(compiler)
+    }
+}
