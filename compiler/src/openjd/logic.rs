@@ -3,7 +3,7 @@
 use jobexpr_vm::builtins::openjd::CallStyle;
 use jobexpr_vm::builtins::openjd::syntax::{CONDITION, IS_TRUTHY};
 use jobexpr_vm::types::{Shape, Types};
-use jobexpr_vm::{Error, Span, Value, error};
+use jobexpr_vm::{Error, Receipt, Span, Value, error};
 use ruff_python_ast::{self as ast, BoolOp, CmpOp};
 
 use super::grammar::comparison_name;
@@ -101,12 +101,14 @@ impl<'c> Lowering<'_, 'c> {
             Some(Shape::NULL) => self.builder.constant(Value::Null, span),
             _ => self.builder.narrowed(binding.variable, kept_types),
         };
-        let chosen = self.short_circuit(BRANCH_COST, test, stops_on, kept, rest);
+        let chosen = self.short_circuit(0, test, stops_on, kept, rest);
         // A check wants a value that is known whatever `first` is; a run must still evaluate that.
         if self.is_check() && chosen.value().is_some() && first.value().is_none() && !first.types.is_never() {
             return chosen;
         }
-        self.builder.within(binding, chosen, span)
+        // The cost comes before `first`, as it does above, or it would depend on static types.
+        let whole = self.builder.within(binding, chosen, span);
+        self.builder.after(Receipt { operations: BRANCH_COST.into(), ..Receipt::default() }, whole, span)
     }
 
     fn is_check(&self) -> bool {
