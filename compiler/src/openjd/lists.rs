@@ -147,6 +147,9 @@ impl<'l, 'c> Lowering<'l, 'c> {
             }
             return Types::ANY;
         }
+        if source.value().is_some_and(|source| first_items(source).next().is_none()) {
+            return Types::NEVER;
+        }
         let listed = source.types.items().without(Types::NULL);
         match source.types {
             types if types.contains(Shape::ANY) => Types::ANY,
@@ -179,8 +182,12 @@ impl<'l, 'c> Lowering<'l, 'c> {
                 break;
             }
             self.previews_left -= cost;
-            let (filter, _) = self.turn(turn, self.builder.constant(item, self.span(turn.item)));
-            if self.builder.faults.any_since(mark) || filter.is_some_and(|filter| filter.value().is_none()) {
+            let (filter, item) = self.turn(turn, self.builder.constant(item, self.span(turn.item)));
+            let is_undecided = filter.is_some_and(|filter| filter.value().is_none());
+            if !is_undecided && let Err(error) = as_items(item.types) {
+                self.builder.faults.add(error.at(item.span));
+            }
+            if self.builder.faults.any_since(mark) || is_undecided {
                 break;
             }
         }
