@@ -1,8 +1,6 @@
 //! The path operators, properties and functions.
 
-use crate::path::{
-    FramePattern, Normal, Path, PathFormat, Rule, join_values, map_path, normal_of, split_suffix,
-};
+use crate::path::{FramePattern, Normal, Path, Rule, join_values, map_path, normal_of, split_suffix};
 use crate::text::search::{self, string_list};
 use crate::types::Shape;
 use crate::{
@@ -66,16 +64,14 @@ pub const FUNCTIONS: &[Builtin] = &[
         cx.surcharge(name.len(), 128)?;
         path.with_text(FramePattern::find(name, directory.len())?.fill(cx, path.text(), number)?)
     }),
-    builtin!("with_number(string, int) -> string", |cx, text: &str, number: i64| {
+    builtin!("with_number(string, int) -> string", |cx, path: Value, number: i64| {
+        let text = path.as_str().ok_or_else(Error::misfit)?;
         cx.charge_text(text.len())?;
-        let is_windows = cx.settings.path_format == PathFormat::Windows;
-        let directory =
-            text.bytes().rposition(|byte| byte == b'/' || is_windows && byte == b'\\').map_or(0, |at| at + 1);
-        if directory == text.len() {
-            bail!(Value, "{} has no file name", excerpt(text));
-        }
-        cx.surcharge(text.len() - directory, 128)?;
-        FramePattern::find(&text[directory..], directory)?.fill(cx, text, number)?
+        let (_, name) = normal_of(cx, path)?.split_name()?;
+        cx.surcharge(name.len(), 128)?;
+        // The directory stays as it is written, and a final `/` or `/.` goes.
+        let start = text.strip_suffix(name).map(str::len).or_else(|| text.rfind(name)).unwrap_or_default();
+        FramePattern::find(name, start)?.fill(cx, &text[..start + name.len()], number)?
     }),
     builtin!("as_posix(path) -> string", |cx, path: Value| normal_of(cx, path)?.as_posix(cx)?),
     builtin!("is_absolute(path) -> bool", |cx, path: Value| normal_of(cx, path)?.is_absolute()),
