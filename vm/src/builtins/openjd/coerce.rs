@@ -30,6 +30,11 @@ fn candidates(shape: Shape, target: Types) -> impl Iterator<Item = Shape> {
     choices(shape).filter(move |&choice| target.admits(choice)).chain(others)
 }
 
+/// The members of `target` that a value of this type might become even if it is no empty list.
+pub(super) fn conversions(shape: Shape, target: Types) -> Types {
+    choices(shape).filter(|&choice| target.admits(choice)).collect()
+}
+
 /// Every type that coercing a value of one of `types` to `target` can give.
 pub fn coerced_types(types: Types, target: Types) -> Types {
     let outcomes = types.shapes().map(|shape| match shape {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::coerce::conversions;
 use super::{Overload, coerce, coerced_types};
 use crate::types::{Base, Shape, Types};
 use crate::{Context, Error, Function, Result, Value, error};
@@ -120,7 +121,7 @@ impl Overloads {
         } else if overloads.clone().any(|overload| overload.is_generic_at(position)) {
             if arg == Shape::RANGE { Shape::INT_LIST.into() } else { arg.into() }
         } else {
-            overloads.map(|overload| Types::from(&overload.parameters[position])).collect()
+            conversions(arg, overloads.map(|overload| Types::from(&overload.parameters[position])).collect())
         }
     }
 
