@@ -1,0 +1,12 @@
+//! Tests over generated expressions.
+//!
+//! The properties need only Rust. The comparisons with other implementations need Python, so they
+//! are ignored unless asked for. `JOBEXPR_CASES` sets how many cases each test makes, and
+//! `JOBEXPR_SEED` the seed of the first; a failure names the seed of its case.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod modes;
+mod openjd;
+mod oracle;
+mod random;
