@@ -6,6 +6,10 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[cfg(any(feature = "gcw", feature = "just", feature = "jx", feature = "recipe"))]
+mod grammar;
+#[cfg(feature = "jx")]
+mod jx;
 mod modes;
 mod openjd;
 mod oracle;
