@@ -4,4 +4,8 @@ pub mod common;
 pub mod dynamic;
 #[cfg(feature = "jx")]
 pub mod jx;
+#[cfg(feature = "just")]
+pub mod just;
 pub mod openjd;
+#[cfg(feature = "recipe")]
+pub mod recipe;

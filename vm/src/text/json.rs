@@ -12,13 +12,15 @@ pub struct JsonStyle {
     pub ascii: bool,
     /// Whether a float keeps its spelling, even one that JSON does not allow.
     pub spelled: bool,
+    /// How a language that has only doubles writes every finite number.
+    pub doubles: Option<fn(&mut dyn Sink, f64)>,
 }
 
 impl JsonStyle {
     /// Strict JSON with no white space.
-    pub const COMPACT: Self = Self { spaced: false, ascii: false, spelled: false };
+    pub const COMPACT: Self = Self { spaced: false, ascii: false, spelled: false, doubles: None };
     /// As OpenJD prints a list.
-    pub const SPACED: Self = Self { spaced: true, ascii: false, spelled: true };
+    pub const SPACED: Self = Self { spaced: true, ascii: false, spelled: true, doubles: None };
 }
 
 /// Writes a value as JSON. Paths and ranges are strings, bytes are `{"$bytes": "BASE64"}`, and
@@ -32,8 +34,12 @@ pub fn write_json(out: &mut impl Sink, value: Value<'_>, style: JsonStyle) {
         Value::Null | Value::Opaque(_) => out.put("null"),
         Value::False => out.put("false"),
         Value::True => out.put("true"),
+        Value::Int(int) if let Some(write) = style.doubles => write(out, int as f64),
         Value::Int(int) => write_int(out, int),
-        Value::Float(float) if float.get().is_finite() => write_float(out, float.get()),
+        Value::Float(float) if float.get().is_finite() => match style.doubles {
+            Some(write) => write(out, float.get()),
+            None => write_float(out, float.get()),
+        },
         Value::Float(_) => out.put("null"),
         Value::Spelled(float) if style.spelled => out.put(float.text),
         Value::Spelled(float) => write_float(out, float.value),

@@ -21,7 +21,7 @@ pub fn write_padded_int(out: &mut impl Sink, int: i64, width: usize) {
 }
 
 #[inline]
-fn write_zeros(out: &mut impl Sink, count: usize) {
+fn write_zeros(out: &mut (impl Sink + ?Sized), count: usize) {
     if count <= 8 { (0..count).for_each(|_| out.put_char('0')) } else { out.put_repeated("0", count) }
 }
 
@@ -91,7 +91,7 @@ impl Decimal {
     }
 
     /// Writes it plainly, with at least one decimal, if its exponent is in `plain`; else as `1.5e+07`.
-    pub fn write(mut self, out: &mut impl Sink, plain: std::ops::Range<i32>) {
+    pub fn write(mut self, out: &mut (impl Sink + ?Sized), plain: std::ops::Range<i32>) {
         let digits = self.digits.format(self.significand);
         if self.negative {
             out.put_char('-');
