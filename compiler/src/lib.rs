@@ -15,7 +15,11 @@ mod fold;
 mod ir;
 #[cfg(feature = "jx")]
 pub mod jx;
+#[cfg(feature = "just")]
+pub mod just;
 pub mod openjd;
+#[cfg(feature = "recipe")]
+pub mod recipe;
 mod scope;
 
 pub use builder::{Binding, Builder, Mode, Workspace};

@@ -50,6 +50,10 @@ impl<W: Write> Reply<'_, W> {
                 write_string(out, value)?;
                 write!(out, ",")?;
             }
+            #[cfg(feature = "recipe")]
+            if dialect == Dialect::Recipe {
+                write!(out, "\"truthy\":{},", value.is_truthy())?;
+            }
             write!(
                 out,
                 "\"value\":{},\"operations\":{operations},\"peak_memory\":{peak_memory}",

@@ -84,6 +84,22 @@ impl FunctionLibrary {
         self
     }
 
+    /// Adds a justbuild construct, such as `ACTION`. `body` gets the value under each of `keywords`, in
+    /// that order, with null for one that is left out. It is otherwise as a function from
+    /// [`register`](Self::register), and cannot replace a construct of the language.
+    #[cfg(feature = "just")]
+    pub fn register_construct(
+        &mut self,
+        name: &str,
+        keywords: &[&str],
+        body: impl Fn(&[ValueRef<'_>]) -> Result<ExprValue, Error> + Send + Sync + 'static,
+    ) -> &mut Self {
+        let host = Host::new(HostFunction { name: name.into(), body });
+        let keywords = keywords.iter().map(|&keyword| keyword.into()).collect();
+        Arc::make_mut(&mut self.hosts).insert(name.into(), host.with_keywords(keywords));
+        self
+    }
+
     /// The name of every OpenJD function, operator and property, in order.
     pub fn names(&self) -> Vec<&str> {
         let mut names: Vec<_> = self.openjd.names().collect();

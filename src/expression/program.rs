@@ -33,6 +33,16 @@ impl Program {
         Self(Arc::new(Compiled { code, declarations, source, types, warnings }))
     }
 
+    /// The error of a run. A limit gets no trace, since where it runs out depends on what was folded.
+    #[cold]
+    pub(super) fn failure(&self, fault: jobexpr_vm::Error) -> Error {
+        let fault = match self.0.declarations.dialect.language().trace {
+            Some(trace) if !fault.kind().is_limit() => trace(fault, &self.0.source),
+            _ => fault,
+        };
+        Error::within(fault, &self.0.source)
+    }
+
     /// A set of inputs with no value yet. It also serves the compiler's earlier programs.
     pub fn inputs(&self) -> Inputs {
         Inputs::new(Arc::clone(&self.0.declarations))

@@ -91,7 +91,7 @@ impl Vm {
         }
         match self.0.run(&program.0.code, &Lent(inputs)) {
             Ok(outcome) => Ok(Output(outcome)),
-            Err(fault) => Err(Error::within(fault, &program.0.source)),
+            Err(fault) => Err(program.failure(fault)),
         }
     }
 }

@@ -23,12 +23,23 @@ pub type Hosts = HashMap<String, Host>;
 #[derive(Clone)]
 pub struct Host {
     function: Arc<dyn Function>,
+    keywords: Option<Vec<String>>,
 }
 
 impl Host {
     /// A function that takes its arguments by position.
     pub fn new(function: impl Function + 'static) -> Self {
-        Self { function: Arc::new(function) }
+        Self { function: Arc::new(function), keywords: None }
+    }
+
+    /// Names the arguments, for a language whose calls give them by keyword.
+    pub fn with_keywords(self, keywords: Vec<String>) -> Self {
+        Self { keywords: Some(keywords), ..self }
+    }
+
+    /// The names of the arguments, if they have any.
+    pub fn keywords(&self) -> Option<&[String]> {
+        self.keywords.as_deref()
     }
 }
 

@@ -2,7 +2,11 @@
 
 #[cfg(feature = "jx")]
 mod jx;
+#[cfg(feature = "just")]
+mod just;
 mod openjd;
+#[cfg(feature = "recipe")]
+mod recipe;
 
 use std::fmt;
 use std::str::FromStr;
@@ -36,6 +40,8 @@ pub(crate) struct Language {
     pub usage: fn(Unit<'_>) -> Result<Usage>,
     /// The form that a dynamically typed language wants a host's values in.
     pub values: Option<ValueRules>,
+    /// Adds to the error of a run what the source says of its place.
+    pub trace: Option<fn(jobexpr_vm::Error, &str) -> jobexpr_vm::Error>,
     pub render: Option<OnFile<ExprValue>>,
     pub check: OnFile<Report>,
 }
@@ -74,6 +80,8 @@ dialects! {
     OpenJd openjd "Open Job Description's `EXPR` extension. It is the default.";
     #[cfg(feature = "jx")]
     Jx jx "JX, the JSON with expressions of Makeflow's workflows.";
+    #[cfg(feature = "just")] Just just "The JSON expressions of the justbuild build system.";
+    #[cfg(feature = "recipe")] Recipe recipe "The conditions on the steps of an amplihack recipe.";
 }
 
 impl Dialect {

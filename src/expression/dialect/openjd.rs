@@ -16,6 +16,7 @@ pub static LANGUAGE: Language = Language {
     },
     usage: |unit| if unit.is_format_string { format_string_usage(unit.source) } else { usage(unit.source) },
     values: None,
+    trace: None,
     render: None,
     check: |compiler, file| {
         let options = JobOptions::new().library(compiler.library.clone()).limits(compiler.limits);

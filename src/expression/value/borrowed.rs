@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use jobexpr_vm::Value;
+use jobexpr_vm::builtins::dynamic::is_non_empty;
 use jobexpr_vm::text::{JsonStyle, Sink, write_json, write_text};
+use jobexpr_vm::{Opaque, Value};
 
 use super::ExprValue;
 use crate::ExprType;
@@ -54,6 +55,22 @@ impl<'a> ValueRef<'a> {
     /// The data, if this is bytes.
     pub fn as_bytes(self) -> Option<&'a [u8]> {
         if let Value::Bytes(bytes) = self.0 { Some(bytes) } else { None }
+    }
+
+    /// The `id`, if this is an [artifact](ExprValue::artifact).
+    pub fn as_artifact(self) -> Option<&'a str> {
+        if let Value::Opaque(&Opaque { id, is_name: false }) = self.0 { Some(id) } else { None }
+    }
+
+    /// The `id`, if this is a [name](ExprValue::name).
+    pub fn as_name(self) -> Option<&'a str> {
+        if let Value::Opaque(&Opaque { id, is_name: true }) = self.0 { Some(id) } else { None }
+    }
+
+    /// Whether a recipe or justbuild takes this for true: all but null, false, zero and what is empty.
+    #[inline]
+    pub fn is_truthy(self) -> bool {
+        is_non_empty(self.0)
     }
 
     /// The items, if this is a list.

@@ -57,6 +57,18 @@ impl ExprValue {
         Self::made(|arena| arena.bytes(arena.bump().alloc_slice_copy(bytes)))
     }
 
+    /// A justbuild value that only the host understands. Expressions can pass it on and compare it;
+    /// two are equal if they have the same `id`. As JSON it is null.
+    pub fn artifact(id: &str) -> Self {
+        Self::made(|arena| arena.opaque(arena.str(id), false))
+    }
+
+    /// A justbuild target's name: as an [`artifact`](Self::artifact), but it is an error for an
+    /// expression to compare it, or any value that holds it.
+    pub fn name(id: &str) -> Self {
+        Self::made(|arena| arena.opaque(arena.str(id), true))
+    }
+
     /// A float that prints as `text` until something is computed from it.
     ///
     /// # Errors

@@ -1,0 +1,161 @@
+//! Literals, names and calls, with the fields and methods that follow them.
+
+use jobexpr_vm::builtins::dynamic::LIST;
+use jobexpr_vm::builtins::recipe::functions::{ELEMENT, FIELD, FUNCTIONS};
+use jobexpr_vm::builtins::recipe::methods::METHODS;
+use jobexpr_vm::{Builtin, Result, Span, Value, error, excerpt};
+
+use super::{Form, Parser, Term, tokens};
+use crate::dynamic::MAX_NESTING;
+use crate::{Expr, descend};
+
+/// How deep conditions may nest in parentheses.
+const MAX_PARENTHESES: usize = 32;
+
+impl<'c> Parser<'_, '_, 'c> {
+    pub(super) fn operand(&mut self) -> Result<Term<'c>> {
+        let start = self.scanner.start();
+        let mut term = self.atom()?;
+        loop {
+            term = if self.scanner.eat(".") {
+                self.member(term.expr, start)?
+            } else if self.scanner.eat("[") {
+                self.subscript(term.expr, start)?
+            } else {
+                return Ok(term);
+            };
+        }
+    }
+
+    fn atom(&mut self) -> Result<Term<'c>> {
+        let start = self.scanner.start();
+        if let Some(name) = tokens::name(&mut self.scanner) {
+            return self.variable_or_call(name, self.scanner.since(start));
+        }
+        if let Some(truth) = tokens::boolean(&mut self.scanner) {
+            return Ok(Term::boolean(
+                self.frontend.builder.constant(truth.into(), self.scanner.since(start)),
+            ));
+        }
+        if self.scanner.eat("(") {
+            return self.parenthesized(start);
+        }
+        let expr = if self.scanner.eat("[") {
+            let items: Vec<_> = self.sequence("]", Self::atom)?.iter().map(|item| item.expr).collect();
+            self.frontend.call(&LIST, &items, self.scanner.since(start))
+        } else if let Some(number) = tokens::number(&mut self.scanner)? {
+            self.frontend.builder.constant(number.into(), self.scanner.since(start))
+        } else if let Some(text) = tokens::string(&mut self.scanner)? {
+            self.frontend.builder.string(&text, self.scanner.since(start))
+        } else {
+            return Err(self.scanner.expected("a value"));
+        };
+        Ok(Term { expr, form: Form::Other })
+    }
+
+    /// What is in parentheses is a condition, so only its truth comes out.
+    fn parenthesized(&mut self, start: usize) -> Result<Term<'c>> {
+        if self.parentheses == MAX_PARENTHESES {
+            let error = error!(InputLimit, "parentheses may nest at most {MAX_PARENTHESES} deep");
+            return Err(error.at(self.scanner.since(start)));
+        }
+        self.parentheses += 1;
+        let inner = descend(|| self.condition())?;
+        self.parentheses -= 1;
+        self.scanner.expect(")")?;
+        Ok(Term::boolean(self.truth(inner)))
+    }
+
+    fn variable_or_call(&mut self, name: &str, span: Span) -> Result<Term<'c>> {
+        if !self.scanner.eat("(") {
+            let symbol = self.frontend.symbol(name, span);
+            let expr = symbol.unwrap_or_else(|| self.frontend.builder.constant(Value::Null, span));
+            return Ok(Term { expr, form: Form::Data });
+        }
+        let function = self.allowed(FUNCTIONS, "function", name, span)?;
+        let terms = self.sequence(")", Self::operand)?;
+        let span = self.scanner.since(span.start as usize);
+        if matches!(name, "min" | "max") && terms.len() < 2 {
+            let expr =
+                self.frontend.builder.raise(error!(Type, "{name}() needs two or more arguments"), span);
+            return Ok(Term { expr, form: Form::Other });
+        }
+        let may_print = matches!(name, "str" | "min" | "max");
+        let args = terms.into_iter().map(|term| if may_print { self.printable(term) } else { term.expr });
+        let args: Vec<_> = args.collect();
+        Ok(self.call(function, &args, span))
+    }
+
+    /// A field or a method of `receiver`, after its dot.
+    fn member(&mut self, receiver: Expr<'c>, start: usize) -> Result<Term<'c>> {
+        let name_start = self.scanner.start();
+        let name =
+            tokens::name(&mut self.scanner).ok_or_else(|| self.scanner.expected("a field or a method"))?;
+        let name_span = self.scanner.since(name_start);
+        if !self.scanner.eat("(") {
+            let key = self.frontend.builder.string(name, name_span);
+            return Ok(self.part(&FIELD, [receiver, key], start));
+        }
+        let method = self.allowed(METHODS, "method", name, name_span)?;
+        let mut args = vec![receiver];
+        args.extend(self.sequence(")", Self::operand)?.iter().map(|term| term.expr));
+        Ok(self.call(method, &args, self.scanner.since(start)))
+    }
+
+    /// A literal key or index into `whole`, after its bracket.
+    fn subscript(&mut self, whole: Expr<'c>, start: usize) -> Result<Term<'c>> {
+        let (before, key_start) = (self.scanner.clone(), self.scanner.start());
+        let (read, key) = if let Some(key) = tokens::string(&mut self.scanner)? {
+            (&FIELD, self.frontend.builder.string(&key, self.scanner.since(key_start)))
+        } else {
+            let index =
+                tokens::number(&mut self.scanner)?.filter(|index| *index >= 0.0 && index.fract() == 0.0);
+            let index = index.ok_or_else(|| before.expected("a string, or a whole number from 0"))?;
+            (&ELEMENT, self.frontend.builder.constant(index.into(), self.scanner.since(key_start)))
+        };
+        self.scanner.expect("]")?;
+        Ok(self.part(read, [whole, key], start))
+    }
+
+    fn part(&mut self, read: &'static Builtin, args: [Expr<'c>; 2], start: usize) -> Term<'c> {
+        Term { expr: self.frontend.call(read, &args, self.scanner.since(start)), form: Form::Data }
+    }
+
+    fn call(&mut self, builtin: &'static Builtin, args: &[Expr<'c>], span: Span) -> Term<'c> {
+        if matches!(builtin.name(), "bool" | "startswith" | "endswith") {
+            Term::boolean(self.frontend.test(builtin, args, span))
+        } else {
+            Term { expr: self.frontend.call(builtin, args, span), form: Form::Other }
+        }
+    }
+
+    /// The entry of a whitelist. Any other name refuses the condition, even where it would not run.
+    fn allowed(
+        &mut self,
+        list: &'static [Builtin],
+        what: &str,
+        name: &str,
+        span: Span,
+    ) -> Result<&'static Builtin> {
+        self.frontend.mention_function(name);
+        list.iter().find(|builtin| builtin.name() == name).ok_or_else(|| {
+            let hint = self.frontend.builder.suggestion(name, || list.iter().map(Builtin::name));
+            error!(Name, "unknown {what} {}{hint}", excerpt(name)).at(span)
+        })
+    }
+
+    /// What `item` parses, with commas between and perhaps after, up to `close`.
+    fn sequence(&mut self, close: &str, item: fn(&mut Self) -> Result<Term<'c>>) -> Result<Vec<Term<'c>>> {
+        self.scanner.enter(MAX_NESTING)?;
+        let mut terms = Vec::new();
+        while !self.scanner.eat(close) {
+            terms.push(descend(|| item(self))?);
+            if !self.scanner.eat(",") {
+                self.scanner.expect(close)?;
+                break;
+            }
+        }
+        self.scanner.leave();
+        Ok(terms)
+    }
+}
