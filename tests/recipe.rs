@@ -1,0 +1,180 @@
+//! Recipe conditions, beyond what their cases can say: errors, files and limits.
+#![cfg(all(feature = "recipe", feature = "cli"))]
+
+use common::{jobexpr, json_lines, seeded};
+use jobexpr::{Compiler, Dialect, Error, ErrorKind, ExprType, ExprValue, Limits, SourceFile, Vm};
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
+use serde_json::{Value as Json, json};
+
+mod common;
+
+fn compiler() -> Compiler {
+    Compiler::for_dialect(Dialect::Recipe)
+}
+
+fn evaluate(source: &str) -> Result<ExprValue, Error> {
+    let program = compiler().constant("n", 42).compile(source)?;
+    let mut vm = Vm::with_limits(Limits::new().with_operations(200_000).with_memory(8 << 20));
+    Ok(vm.run(&program, &program.inputs())?.to_value())
+}
+
+#[test]
+fn a_condition_is_compiled_once_and_run_without_allocating() {
+    let mut compiler = compiler();
+    let answer = compiler.input("answer", ExprType::ANY);
+    let program = compiler.compile("answer.strip().title() in ['Yes', 1] or answer.split(',')[1]").unwrap();
+    let (mut vm, mut inputs) = (Vm::new(), program.inputs());
+    for (text, expected) in [(" yes\n", true), ("no", false), ("no,really", true)] {
+        inputs.set(answer, text).unwrap();
+        let mut run = || assert_eq!(vm.run(&program, &inputs).unwrap().value().is_truthy(), expected);
+        (0..3).for_each(|_| run());
+        assert_eq!(allocation_counter::measure(run).count_total, 0);
+    }
+}
+
+#[test]
+fn a_hosts_integer_prints_as_a_double() {
+    for (source, text) in [("str(max(n, 1))", "42.0"), ("str([n])", "[42.0]"), ("str(max(int(n), 1))", "42")]
+    {
+        assert_eq!(evaluate(source).unwrap().as_str(), Some(text));
+    }
+    assert_eq!(evaluate("n in 'v42'").unwrap().as_bool(), Some(false));
+}
+
+#[test]
+fn errors_have_kinds_and_places() {
+    for (source, kind, place) in [
+        ("true or 'a__b'", ErrorKind::Syntax, "__"),
+        ("true or lenn(x)", ErrorKind::Name, "lenn"),
+        ("x is None", ErrorKind::Syntax, "is"),
+        ("x[-1]", ErrorKind::Syntax, "-"),
+        ("true and n.lower()", ErrorKind::Type, "n.lower()"),
+    ] {
+        let error = evaluate(source).unwrap_err();
+        assert_eq!((error.kind(), &source[error.span().unwrap()]), (kind, place));
+    }
+}
+
+#[test]
+fn check_places_the_fault_of_every_condition() {
+    let recipe = r#"
+context: {condition: "not ( one"}
+steps:
+  - condition: unset.lower() == 'x'
+  - condition: "a == \"b\" and abs(c)"
+  - condition: true
+  - steps:
+      - condition: >
+          a and
+          min(b)
+  - condition: [a]
+"#;
+    let report = compiler().check_file(&SourceFile::new("recipe.yaml", recipe)).unwrap_err();
+    let found: Vec<_> = report.diagnostics().iter().map(|it| (it.line(), it.column(), it.field())).collect();
+    let expected = [
+        (5, 32, "steps[1].condition"),
+        (10, 11, "steps[3].steps[0].condition"),
+        (11, 16, "steps[4].condition"),
+    ];
+    assert_eq!(found, expected);
+}
+
+#[test]
+fn the_longest_and_deepest_conditions_fit_a_threads_stack() {
+    let nested = |open: &str, close: &str, depth| format!("{}n{}", open.repeat(depth), close.repeat(depth));
+    for source in [
+        nested("not ", "", 2_000),
+        nested("x||", "", 2_700),
+        nested("", ".x", 4_000),
+        nested("[", "]", 200),
+        nested("len(", ")", 200),
+    ] {
+        evaluate(&source).unwrap();
+    }
+    for source in [nested("[", "]", 201), nested("(", ")", 33), nested(" ", "", 8_192)] {
+        assert_eq!(evaluate(&source).unwrap_err().kind(), ErrorKind::InputLimit);
+    }
+}
+
+#[test]
+fn the_worst_inputs_meet_a_limit() {
+    let grown = |step: &str, times| format!("'aaaaaaaa'{}", step.repeat(times));
+    let long = grown(".replace('a', 'aaaaaaaa')", 4);
+    for source in [
+        grown(".replace('a', 'aaaaaaaa')", 40),
+        grown(".replace('', 'aaaaaaaa')", 40),
+        format!("{long}.join({long}.split(''))"),
+        format!("{}'\"'{}", "str([".repeat(90), "])".repeat(90)),
+    ] {
+        assert!(evaluate(&source).unwrap_err().kind().is_limit(), "{source}");
+    }
+}
+
+fn conditions() -> impl Strategy<Value = String> {
+    let leaves =
+        ["0", "3", "'3'", "''", "' a,B '", "true", "n", "s", "list", "map", "map.k", "list[1]", "unset"];
+    let forms = [
+        "(A and B)",
+        "(A or B)",
+        "(not A)",
+        "(A == B)",
+        "(A != B)",
+        "(A < B)",
+        "(A >= B)",
+        "(A in B)",
+        "(A not in B)",
+        "[(A), n]",
+        "int(A)",
+        "float(A)",
+        "str(A)",
+        "bool(A)",
+        "len(A)",
+        "min(A, B)",
+        "max(A, B, n, s)",
+        "str(A).title()",
+        "str(A).strip()",
+        "str(A).split(B)",
+        "s.replace(A, B)",
+        "s.join(A)",
+        "s.count(A)",
+        "str(A).find(B)",
+        "str(A).startswith(B)",
+        "max(A, B).upper()",
+    ];
+    select(leaves.to_vec()).prop_map(String::from).prop_recursive(4, 24, 2, move |inner| {
+        (select(forms.to_vec()), inner.clone(), inner).prop_map(|(form, a, b)| {
+            let pieces: Vec<_> = form.split('A').map(|piece| piece.replace('B', &b)).collect();
+            pieces.join(&a)
+        })
+    })
+}
+
+#[test]
+fn optimising_is_invisible() {
+    let values = json!({"n": 3, "s": "a text", "list": [3, "a", [1.5]], "map": {"k": 7, "a": "v"}});
+    let (mut runner, conditions) = (TestRunner::new(seeded(1)), conditions());
+    let mut request = || {
+        let condition = conditions.new_tree(&mut runner).unwrap().current();
+        json!({"dialect": "recipe", "expr": condition, "values": values})
+    };
+    assert!(assert_modes_agree(&(0..1_000).map(|_| request()).collect::<Vec<_>>()) > 500);
+}
+
+/// Asserts that `eval --batch` gives the same replies in its three modes, and says how many are values.
+fn assert_modes_agree(requests: &[Json]) -> usize {
+    let input: String = requests.iter().map(|request| format!("{request}\n")).collect();
+    let modes: [&[&str]; 3] = [&[], &["--bind", "constant"], &["--no-optimize"]];
+    let [default, others @ ..] =
+        modes.map(|mode| json_lines(&jobexpr(&[&["eval", "--batch"], mode].concat(), &input).success()));
+    for replies in others {
+        assert_eq!(replies.len(), requests.len());
+        for ((request, a), b) in requests.iter().zip(&default).zip(&replies) {
+            assert_ne!(a["error"]["kind"], "internal", "{request}");
+            assert_eq!(a, b, "{request}");
+        }
+    }
+    default.iter().filter(|reply| reply.get("value").is_some()).count()
+}
