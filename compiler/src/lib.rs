@@ -13,10 +13,10 @@ mod emit;
 mod faults;
 mod fold;
 mod ir;
-#[cfg(feature = "jx")]
-pub mod jx;
 #[cfg(feature = "just")]
 pub mod just;
+#[cfg(feature = "jx")]
+pub mod jx;
 pub mod openjd;
 #[cfg(feature = "recipe")]
 pub mod recipe;

@@ -16,6 +16,7 @@ pub static LANGUAGE: Language = Language {
     },
     usage: |unit| usage(|frontend| lower(frontend, unit.source)),
     values: Some(VALUES),
+    trace: None,
     render: Some(workflow::render),
     check: |compiler, file| Workflow::load(file.clone(), compiler)?.check(CHECKED_RULES),
 };

@@ -1,9 +1,9 @@
 //! The languages. Each is one [`Language`] in a module of its own, behind a feature of its name.
 
-#[cfg(feature = "jx")]
-mod jx;
 #[cfg(feature = "just")]
 mod just;
+#[cfg(feature = "jx")]
+mod jx;
 mod openjd;
 #[cfg(feature = "recipe")]
 mod recipe;
@@ -80,8 +80,10 @@ dialects! {
     OpenJd openjd "Open Job Description's `EXPR` extension. It is the default.";
     #[cfg(feature = "jx")]
     Jx jx "JX, the JSON with expressions of Makeflow's workflows.";
-    #[cfg(feature = "just")] Just just "The JSON expressions of the justbuild build system.";
-    #[cfg(feature = "recipe")] Recipe recipe "The conditions on the steps of an amplihack recipe.";
+    #[cfg(feature = "just")]
+    Just just "The JSON expressions of the justbuild build system.";
+    #[cfg(feature = "recipe")]
+    Recipe recipe "The conditions on the steps of an amplihack recipe.";
 }
 
 impl Dialect {

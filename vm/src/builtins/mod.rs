@@ -2,10 +2,10 @@
 
 pub mod common;
 pub mod dynamic;
-#[cfg(feature = "jx")]
-pub mod jx;
 #[cfg(feature = "just")]
 pub mod just;
+#[cfg(feature = "jx")]
+pub mod jx;
 pub mod openjd;
 #[cfg(feature = "recipe")]
 pub mod recipe;
