@@ -9,6 +9,7 @@ use jobexpr_vm::{
 };
 
 use crate::fold::Budget;
+use crate::hoist::Hoisted;
 use crate::ir::{Kind, Node, Target};
 use crate::{Expr, Faults, Item, Local, Symbol, emit, nearest};
 
@@ -77,7 +78,24 @@ impl<'c> Builder<'c> {
 
     /// Emits the program that evaluates `root`.
     pub fn finish(&self, root: Expr<'c>) -> Result<Program> {
-        let (code, constants) = emit::emit(root, &self.functions)?;
+        self.program(root, Hoisted::default())
+    }
+
+    /// Emits a program for a series of runs, in which input `i` can change only at the multiples of
+    /// `period(i)`. Work on the inputs that hold still is done once for each change.
+    /// It also gives the period of each result.
+    pub fn finish_for_series(
+        &self,
+        root: Expr<'c>,
+        period: impl Fn(usize) -> u64,
+    ) -> Result<(Program, Vec<u64>)> {
+        let mut hoisted = Hoisted::within(root, &self.functions, &period);
+        let result_periods = std::mem::take(&mut hoisted.result_periods);
+        Ok((self.program(root, hoisted)?, result_periods))
+    }
+
+    fn program(&self, root: Expr<'c>, hoisted: Hoisted<'c>) -> Result<Program> {
+        let (code, constants) = emit::emit(root, &self.functions, hoisted)?;
         Ok(Program { code, constants: Frozen::copy_of(&constants), settings: self.settings })
     }
 

@@ -46,7 +46,7 @@ pub(crate) enum Kind<'c> {
         receipt: Receipt,
         then: Expr<'c>,
     },
-    /// A call with at most three arguments.
+    /// A call with at most eight arguments.
     Call {
         target: Target,
         args: &'c [Expr<'c>],
@@ -102,6 +102,8 @@ pub(crate) struct Target {
 pub enum Item<'c> {
     /// One argument.
     One(Expr<'c>),
+    /// Arguments that count as much memory as a list of them would.
+    Row(&'c [Expr<'c>]),
     /// The arguments of `body` for each item of a list or range.
     Each {
         /// The item.
@@ -196,6 +198,7 @@ fn beyond(bound: Local, reach: Local) -> Local {
 fn reach_of_items(items: &[Item<'_>]) -> Local {
     let reaches = items.iter().map(|item| match *item {
         Item::One(expr) => expr.reach,
+        Item::Row(cells) => cells.iter().map(|cell| cell.reach).min().unwrap_or(Local::NONE),
         Item::Each { local, source, body, .. } => source.reach.min(beyond(local, reach_of_items(body))),
         Item::When { condition, body } => condition.reach.min(reach_of_items(body)),
     });

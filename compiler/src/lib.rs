@@ -12,6 +12,7 @@ pub mod dynamic;
 mod emit;
 mod faults;
 mod fold;
+mod hoist;
 mod ir;
 #[cfg(feature = "just")]
 pub mod just;
@@ -24,6 +25,7 @@ mod scope;
 
 pub use builder::{Binding, Builder, Mode, Workspace};
 pub use faults::{Faults, Findings};
+pub use hoist::common_period;
 pub use ir::{Expr, Item, Local};
 pub use scope::{Scope, Symbol, Usage, nearest};
 

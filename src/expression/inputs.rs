@@ -34,8 +34,9 @@ pub struct Inputs {
     held: Vec<Held>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 struct Held {
+    types: Types,
     state: State,
     /// Kept between values, for its capacity.
     text: String,
@@ -92,7 +93,13 @@ inputs_from! {
 
 impl Inputs {
     pub(super) fn new(declarations: Arc<Declarations>) -> Self {
-        Self { held: vec![Held::default(); declarations.inputs.len()], declarations }
+        let empty = |input: &Declaration| Held {
+            types: input.types,
+            state: State::Missing,
+            text: String::new(),
+            shared: ExprValue::null(),
+        };
+        Self { held: declarations.inputs.iter().map(empty).collect(), declarations }
     }
 
     /// Gives an input its value. An int is taken for a `float`, and text for a `path` or a
@@ -101,14 +108,24 @@ impl Inputs {
     /// # Errors
     ///
     /// Any other value that is not of the declared type. The input then has no value.
-    #[inline]
+    #[inline(always)]
     pub fn set<'a>(&mut self, slot: Slot, value: impl Into<Input<'a>>) -> Result<(), Error> {
-        let Declarations { dialect, settings, inputs } = &*self.declarations;
-        let (Some(&Declaration { types, .. }), Some(held)) = (inputs.get(slot.0), self.held.get_mut(slot.0))
-        else {
+        match (value.into().0, self.held.get_mut(slot.0)) {
+            (Given::Plain(Value::Int(int)), Some(held)) if held.types.admits(Shape::INT) => {
+                held.state = State::Plain(Value::Int(int));
+                Ok(())
+            }
+            (given, _) => self.set_any(slot, given),
+        }
+    }
+
+    #[inline]
+    fn set_any(&mut self, slot: Slot, given: Given<'_>) -> Result<(), Error> {
+        let Declarations { dialect, settings, .. } = &*self.declarations;
+        let Some(held @ &mut Held { types, .. }) = self.held.get_mut(slot.0) else {
             return Err(Error::unplaced(error!(Name, "this slot is not one of the program's")));
         };
-        held.state = match value.into().0 {
+        held.state = match given {
             Given::Plain(value) if dialect.is_admitted(value, types, *settings) => State::Plain(value),
             Given::Text(text) if types.admits(Shape::STRING) => held.keep(text, State::String),
             Given::Text(text) if types == Types::PATH && !Path::has_foreign_separators(text, *settings) => {
@@ -184,12 +201,15 @@ impl Held {
 pub(super) struct Lent<'a>(pub &'a Inputs);
 
 impl<'a> jobexpr_vm::Inputs<'a> for Lent<'a> {
-    #[inline]
+    #[inline(always)]
     fn get<'r>(&self, index: usize, arena: &'r Arena) -> jobexpr_vm::Result<Value<'r>>
     where
         'a: 'r,
     {
         let held = &self.0.held[index];
+        if let State::Plain(value) = held.state {
+            return Ok(value);
+        }
         Ok(match held.state {
             State::Plain(value) => value,
             State::String => arena.string(&held.text),

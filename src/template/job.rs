@@ -9,7 +9,7 @@ use jobexpr_vm::text::Sink;
 
 use super::bind::Bound;
 use super::summary::Summary;
-use super::tasks::{Plan, Runner, Tasks, audit};
+use super::tasks::{LineWriter, Plan, Runner, Tasks, audit};
 use crate::document::SourceFile;
 use crate::expansion::{self, Worker};
 use crate::{ExpandError, ExpandOptions, Limits, OutputFormat, Report, TaskError};
@@ -71,6 +71,7 @@ impl Job {
     pub fn expand(&self, out: impl Write + Send, options: &ExpandOptions) -> Result<(), ExpandError> {
         let positions = options.positions(self.task_count());
         expansion::write_in_order(positions, options.threads, out, || Writer {
+            lines: LineWriter::default(),
             tasks: self.tasks(0..0),
             format: options.format,
         })
@@ -103,6 +104,7 @@ impl fmt::Debug for Job {
 
 struct Writer<'j> {
     tasks: Tasks<'j>,
+    lines: LineWriter<'j>,
     format: OutputFormat,
 }
 
@@ -114,9 +116,11 @@ impl Worker for Writer<'_> {
     #[inline]
     fn write_next(&mut self, out: &mut Vec<u8>) -> Result<bool, TaskError> {
         let written = match self.format {
-            OutputFormat::Json => {
-                self.tasks.runner.next()?.map(|task| task.plan.line.write(out, task.index, task.results))
-            }
+            OutputFormat::Json => self
+                .tasks
+                .runner
+                .next()?
+                .map(|task| self.lines.write(&task.plan.line, out, task.index, task.results)),
             OutputFormat::Text => {
                 self.tasks.next_task()?.map(|task| Sink::write_fmt(out, format_args!("{task}\n")))
             }

@@ -3,7 +3,7 @@
 use bumpalo::collections::Vec as ArenaVec;
 
 use crate::path::PathFormat;
-use crate::text::TextBuffer;
+use crate::text::{TextBuffer, append};
 use crate::types::Shape;
 use crate::{Arena, Entry, Limits, Meter, PatternCache, Result, Value};
 
@@ -81,13 +81,13 @@ impl<'a> Context<'a> {
     }
 
     /// Joins `pieces` in one allocation.
-    #[inline]
+    #[inline(always)]
     pub fn concat<const N: usize>(&mut self, pieces: [&str; N]) -> Result<&'a str> {
         let length = pieces.iter().map(|piece| piece.len()).sum();
         self.meter.reserve(length)?;
         let mut text = bumpalo::collections::String::with_capacity_in(length, self.arena.bump());
         for piece in pieces {
-            text.push_str(piece);
+            append(&mut text, piece);
         }
         Ok(text.into_bump_str())
     }

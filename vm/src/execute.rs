@@ -1,9 +1,10 @@
 //! The dispatch loop.
 
 use crate::arithmetic as math;
+use crate::memo::Memo;
 use crate::types::Shape;
 use crate::{
-    Code, Context, Error, Instruction, Limits, Opcode, Receipt, Relation, Result, Value, path, text,
+    Code, Context, Error, Instruction, Limits, Opcode, Receipt, Relation, Result, Value, columns, path, text,
 };
 
 /// The values of a run in progress.
@@ -14,6 +15,8 @@ pub(crate) struct Frame<'a> {
     pub arguments: Vec<Value<'a>>,
     /// The constants that `Load` reads.
     pub constants: &'a [Value<'a>],
+    /// What the runs of a series pass on. A run on its own has none.
+    pub memos: &'a mut [Memo],
 }
 
 /// Where a run stands.
@@ -42,7 +45,7 @@ pub fn evaluate_constant<'a>(
     garbage: usize,
 ) -> Option<Result<Value<'a>>> {
     let (slots, constants) = constants.split_at_mut(code.frame_size);
-    let mut frame = Frame { slots, arguments: Vec::new(), constants };
+    let mut frame = Frame { slots, arguments: Vec::new(), constants, memos: &mut [] };
     let allowance = (cx.arena.used() + garbage) as isize;
     match execute(code, &mut frame, &mut Progress::default(), cx, allowance) {
         Ok(Stop::Returned(value)) => Some(Ok(value)),
@@ -199,6 +202,20 @@ fn dispatch<'a>(
                 cx.meter.live += slot!(a).footprint();
                 slot!(to) = slot!(a);
             }
+            Opcode::Recall => {
+                if let Some(memo) = frame.memos.get_mut(usize::from(step.c))
+                    && let Some(value) = metered!(memo.recall(cx))
+                {
+                    position = step.index as usize;
+                    produce!(&[], value);
+                }
+            }
+            Opcode::Remember => {
+                cx.meter.fuel = fuel;
+                if let Some(memo) = frame.memos.get_mut(usize::from(step.c)) {
+                    memo.remember(cx, slot!(a));
+                }
+            }
 
             Opcode::AddInt => ints!(math::add),
             Opcode::SubtractInt => ints!(math::subtract),
@@ -238,13 +255,22 @@ fn dispatch<'a>(
             Opcode::Call1 => call!(a),
             Opcode::Call2 => call!(a, b),
             Opcode::Call3 => call!(a, b, c),
+            Opcode::CallWith => {
+                let operands = &code.operands[step.operands()];
+                let args = cx
+                    .arena
+                    .bump()
+                    .alloc_slice_fill_iter(operands.iter().map(|&slot| slots[usize::from(slot)]));
+                let value = metered!(code.functions[step.index as usize].call(cx, args));
+                produce!(args, value);
+            }
             Opcode::Mark => {
                 slot!(to) = Value::Int(frame.arguments.len() as i64);
                 slot!(b) = Value::Int(cx.meter.live as i64);
             }
             Opcode::Push => {
                 let borrowed = if step.consumes == 0 { slot!(a).footprint() } else { 0 };
-                attempt!(cx.meter.hold(size_of::<Value>() + borrowed));
+                attempt!(cx.meter.hold(step.index as usize + borrowed));
                 frame.arguments.push(slot!(a));
             }
             Opcode::CallMany => {
@@ -256,8 +282,15 @@ fn dispatch<'a>(
             }
 
             Opcode::Iterate => {
-                metered!(item_count(slot!(a)).and_then(|count| cx.meter.charge(count)));
-                slot!(to) = Value::Int(0);
+                let count = attempt!(item_count(slot!(a)));
+                metered!(cx.meter.charge(count));
+                let mut done = 0;
+                if count >= columns::BLOCK as u64 {
+                    let turn = &instructions[position..=step.index as usize];
+                    done =
+                        metered!(Ok(columns::run_blocks(turn, slots, &mut frame.arguments, &mut cx.meter)));
+                }
+                slot!(to) = Value::Int(done as i64);
                 position = step.index as usize;
             }
             Opcode::Next => {
@@ -292,15 +325,18 @@ fn dispatch<'a>(
 /// Garbage is allowed in proportion to the live values, so that it pays for copying them.
 #[inline(always)]
 fn is_crowded(cx: &Context<'_>, allowance: isize) -> bool {
-    cx.arena.used() as isize > (cx.meter.live + cx.meter.live / 4) as isize + allowance
+    cx.arena.capacity() as isize > allowance
+        && cx.arena.used() as isize > (cx.meter.live + cx.meter.live / 4) as isize + allowance
 }
 
 /// Releases the operands that `step` consumes, and holds its result.
 #[inline(always)]
 fn settle(cx: &mut Context<'_>, step: &Instruction, operands: &[Value<'_>], result: Value<'_>) -> Result<()> {
-    for (position, operand) in operands.iter().enumerate() {
-        if step.consumes >> position & 1 == 1 {
-            cx.meter.release(operand.footprint());
+    if step.consumes != 0 {
+        for (position, operand) in operands.iter().enumerate() {
+            if step.consumes >> position & 1 == 1 {
+                cx.meter.release(operand.footprint());
+            }
         }
     }
     cx.meter.hold(result.footprint())

@@ -15,7 +15,7 @@ pub type Slot = u16;
 pub struct Instruction {
     /// What to do.
     pub opcode: Opcode,
-    /// Bit `n` is set if the `n`th of `a`, `b` and `c` is a temporary that this step consumes.
+    /// Bit `n` is set if the `n`th operand is a temporary that this step consumes.
     pub consumes: u8,
     /// The operations to charge first: the step's own, and those of work folded away before it.
     pub cost: u16,
@@ -25,7 +25,7 @@ pub struct Instruction {
     pub a: Slot,
     /// The second slot that is read.
     pub b: Slot,
-    /// The third slot that is read, or a [`Relation`].
+    /// The third slot that is read, a [`Relation`], or the number of a memo.
     pub c: Slot,
     /// A jump target, a count, or an index into one of the program's tables.
     pub index: u32,
@@ -37,6 +37,12 @@ impl Instruction {
     /// An instruction with every operand zero.
     pub const fn new(opcode: Opcode) -> Self {
         Self { opcode, consumes: 0, cost: 0, to: 0, a: 0, b: 0, c: 0, index: 0 }
+    }
+
+    /// The index that [`Operand::Operands`] stands for.
+    #[inline]
+    pub fn operands(&self) -> usize {
+        usize::from(self.a) << 16 | usize::from(self.b)
     }
 
     /// The field that holds `operand`, if that is a slot.
@@ -64,6 +70,10 @@ pub enum Operand {
     C,
     /// `c` is a [`Relation`].
     Relation,
+    /// `a` and `b` together are in the table of operands.
+    Operands,
+    /// `c` is the number of a memo.
+    Memo,
     /// `index` is the position of an instruction.
     Target,
     /// `index` is in the table of functions.
@@ -103,6 +113,8 @@ opcodes! {
     Drop(A)                               "Counts `a` as consumed.";
     Load(To, Constant)                    "`to` = a constant for which the frame had no room.";
     Folded(To, A, Receipt)                "Pays for the work that once made `a`, then keeps it in `to`.";
+    Recall(To, Memo, Target)              "If the memo has a value, pays for it, keeps it in `to` and jumps.";
+    Remember(A, Memo)                     "Puts `a` in the memo, with what it cost since the `Recall`.";
 
     AddInt(To, A, B)                      "`to = a + b`. Overflow is an error, here and below.";
     SubtractInt(To, A, B)                 "`to = a - b`.";
@@ -134,11 +146,12 @@ opcodes! {
     Call1(To, Function, A)                "`to = function(a)`.";
     Call2(To, Function, A, B)             "`to = function(a, b)`.";
     Call3(To, Function, A, B, C)          "`to = function(a, b, c)`.";
+    CallWith(To, Function, Operands)      "`to = function(...)`, on up to eight slots.";
     Mark(To, B)                           "Starts a run of arguments, noting where in `to` and `b`.";
-    Push(A)                               "Adds `a` to the run of arguments.";
+    Push(A)                               "Adds `a` to the run of arguments, which takes `index` bytes more.";
     CallMany(To, Function, B)             "`to = function(...)`, on the run that `Mark to, b` started.";
 
-    Iterate(To, A, Target)                "Pays for each item of `a`, zeroes the cursor `to`, and jumps.";
+    Iterate(To, A, Target)                "Pays for each item of `a`, sets the cursor `to`, and jumps.";
     Next(To, A, B, Target)                "If `a` has an item at cursor `b`, puts it in `to` and jumps.";
 
     NextExpression()                      "Gives what follows limits of its own.";
@@ -162,7 +175,7 @@ impl Opcode {
     /// the operands that it consumes; before any other, they are dropped.
     pub fn allocates(self) -> bool {
         use Opcode::*;
-        matches!(self, ConcatString | JoinPath | Call1 | Call2 | Call3 | CallMany)
+        matches!(self, ConcatString | JoinPath | Call1 | Call2 | Call3 | CallWith | CallMany)
     }
 }
 

@@ -44,6 +44,10 @@ impl Program {
             Operand::B => slot(step.b),
             Operand::C => slot(step.c),
             Operand::Relation => Relation(step.c).to_string(),
+            Operand::Operands => {
+                Vec::from_iter(code.operands[step.operands()].iter().map(|&each| slot(each))).join(" ")
+            }
+            Operand::Memo => format!("memo {}", step.c),
             Operand::Target => format!("to {index}"),
             Operand::Function => format!("{{{}}}", code.functions[index].name()),
             Operand::Constant => constant(self.constants.values()[code.frame_size + index]),

@@ -6,7 +6,8 @@
 //! cycles and the frame is the only root, so a copy is all that it takes.
 
 use crate::execute::{Frame, Progress, Stop, execute};
-use crate::{Arena, Context, Frozen, Limits, Meter, PatternCache, Program, Receipt, Result, Value};
+use crate::memo::Memo;
+use crate::{Arena, Context, Frozen, Limits, Memos, Meter, PatternCache, Program, Receipt, Result, Value};
 
 /// The garbage that a run may always make, and about the most memory that is kept between runs.
 const GARBAGE_FLOOR: usize = 2 << 20;
@@ -71,6 +72,27 @@ impl Machine {
         program: &'a Program,
         inputs: &(impl Inputs<'i> + ?Sized),
     ) -> Result<Outcome<'a>> {
+        self.run_with(program, inputs, &mut [])
+    }
+
+    /// Runs a program that was compiled for a series. `memos` must be ready for this run.
+    #[inline]
+    pub fn run_in_series<'a, 'i: 'a>(
+        &'a mut self,
+        program: &'a Program,
+        inputs: &(impl Inputs<'i> + ?Sized),
+        memos: &'a mut Memos,
+    ) -> Result<Outcome<'a>> {
+        self.run_with(program, inputs, &mut memos.cells)
+    }
+
+    #[inline(always)]
+    fn run_with<'a, 'i: 'a>(
+        &'a mut self,
+        program: &'a Program,
+        inputs: &(impl Inputs<'i> + ?Sized),
+        memos: &'a mut [Memo],
+    ) -> Result<Outcome<'a>> {
         if self.arena.capacity() > 4 * GARBAGE_FLOOR || self.collected_result.is_some() {
             self.release_memory();
         }
@@ -78,14 +100,15 @@ impl Machine {
         self.patterns.next_evaluation();
 
         let mut cx = Context::new(&self.arena, &self.patterns, program.settings, self.limits);
-        let mut frame = new_frame(program, inputs, &self.arena)?;
+        let mut frame = new_frame(program, inputs, &self.arena, memos)?;
         frame.arguments = std::mem::take(&mut self.arguments);
         let mut progress = Progress::default();
         let stop = execute(&program.code, &mut frame, &mut progress, &mut cx, GARBAGE_FLOOR as isize);
         if let Ok(Stop::Crowded { top }) = stop {
+            let memos = std::mem::take(&mut frame.memos);
             let suspended = Suspended::new(program, frame, top, progress, &cx);
             self.last_operations = cx.meter.limits().operations;
-            let (result, receipt) = suspended.finish(program, inputs, &self.patterns)?;
+            let (result, receipt) = suspended.finish(program, inputs, &self.patterns, memos)?;
             self.last_operations = receipt.operations;
             return Ok(Outcome { value: self.collected_result.insert(result).values()[0], receipt });
         }
@@ -100,18 +123,19 @@ impl Machine {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn new_frame<'a, 'i: 'a>(
     program: &'a Program,
     inputs: &(impl Inputs<'i> + ?Sized),
     arena: &'a Arena,
+    memos: &'a mut [Memo],
 ) -> Result<Frame<'a>> {
     let (template, constants) = program.constants.values().split_at(program.code.frame_size);
     let slots = arena.bump().alloc_slice_copy(template);
     for &(slot, index) in &program.code.inputs {
         slots[usize::from(slot)] = inputs.get(index as usize, arena)?;
     }
-    Ok(Frame { slots, arguments: Vec::new(), constants })
+    Ok(Frame { slots, arguments: Vec::new(), constants, memos })
 }
 
 /// Empties a vector and ends its borrow. Collecting in place keeps the allocation.
@@ -157,6 +181,7 @@ impl Suspended {
         program: &Program,
         inputs: &(impl Inputs<'i> + ?Sized),
         patterns: &PatternCache,
+        memos: &mut [Memo],
     ) -> Result<(Frozen, Receipt)> {
         loop {
             let allowance = self.allowance();
@@ -164,7 +189,7 @@ impl Suspended {
             let arena = Arena::default();
             let mut cx = Context { arena: &arena, meter, settings: program.settings, patterns };
             let (arguments, stack) = survivors.values().split_at(argument_count);
-            let mut frame = new_frame(program, inputs, &arena)?;
+            let mut frame = new_frame(program, inputs, &arena, memos)?;
             frame.arguments = arguments.to_vec();
             frame.slots[program.code.stack_start..][..stack.len()].copy_from_slice(stack);
             match execute(&program.code, &mut frame, &mut progress, &mut cx, allowance)? {

@@ -60,6 +60,14 @@ pub struct Meter {
     earlier: Receipt,
 }
 
+/// Where a [`Meter`] stood when some work began.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Checkpoint {
+    fuel: i64,
+    live: usize,
+    peak: usize,
+}
+
 impl Meter {
     /// A fresh account.
     #[inline]
@@ -94,7 +102,11 @@ impl Meter {
     /// Checks that `bytes` more would fit, before they are allocated.
     #[inline]
     pub fn reserve(&mut self, bytes: usize) -> Result<()> {
-        let total = self.live.saturating_add(bytes);
+        self.rise_to(self.live.saturating_add(bytes))
+    }
+
+    #[inline]
+    fn rise_to(&mut self, total: usize) -> Result<()> {
         if total > self.peak {
             if total > self.limits.memory {
                 return Err(self.out_of_memory());
@@ -113,7 +125,8 @@ impl Meter {
     /// Counts a value that was made.
     #[inline]
     pub(crate) fn hold(&mut self, bytes: usize) -> Result<()> {
-        self.reserve(bytes)?;
+        // No footprint is large enough to overflow this.
+        self.rise_to(self.live + bytes)?;
         self.live += bytes;
         Ok(())
     }
@@ -129,6 +142,25 @@ impl Meter {
     pub(crate) fn replay(&mut self, receipt: Receipt) -> Result<()> {
         self.charge(receipt.operations)?;
         self.reserve(receipt.peak_memory)
+    }
+
+    /// Whether [`replay`](Self::replay) would succeed.
+    #[inline]
+    pub(crate) fn affords(&self, receipt: Receipt) -> bool {
+        receipt.is_within(Limits { operations: self.fuel as u64, memory: self.room() })
+    }
+
+    /// Starts to measure some work. [`since`](Self::since) must end it.
+    pub(crate) fn checkpoint(&mut self) -> Checkpoint {
+        Checkpoint { fuel: self.fuel, live: self.live, peak: std::mem::replace(&mut self.peak, self.live) }
+    }
+
+    /// What the work since `start` cost.
+    pub(crate) fn since(&mut self, start: Checkpoint) -> Receipt {
+        let receipt =
+            Receipt { operations: (start.fuel - self.fuel) as u64, peak_memory: self.peak - start.live };
+        self.peak = self.peak.max(start.peak);
+        receipt
     }
 
     /// Closes the account of one expression and opens that of the next, with full limits.

@@ -13,10 +13,14 @@ pub struct Code {
     pub spans: Vec<Span>,
     /// What the call instructions call.
     pub functions: Vec<Callee>,
+    /// The operands of the calls that have too many for an instruction.
+    pub operands: Vec<Box<[Slot]>>,
     /// What folded work cost.
     pub receipts: Vec<Receipt>,
     /// Where to go on failure, innermost first.
     pub handlers: Vec<Handler>,
+    /// For each memo, the runs of a series for which its value holds still; 0 is all of them.
+    pub memo_periods: Vec<u64>,
     /// For each input that is read, its slot in the frame and its index among the inputs.
     pub inputs: Vec<(Slot, u32)>,
     /// The first slot of the stack. Constants and inputs lie below it.

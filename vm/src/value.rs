@@ -233,10 +233,22 @@ pub struct List<'a> {
 }
 
 impl<'a> List<'a> {
+    /// What a list adds to the footprint of a list that holds it, besides its items.
+    pub const OVERHEAD: usize = size_of::<Value>() + size_of::<Self>();
+
     /// A list whose type is `shape`.
     #[inline]
     pub(crate) fn new(items: &'a [Value<'a>], shape: Shape) -> Result<Self> {
-        let (footprint, depth) = measure(items.iter().copied())?;
+        let (footprint, depth) = match shape {
+            Shape::INT_LIST => (0, 1),
+            // Too few to overflow.
+            Shape::STRING_LIST if items.len() < 256 => {
+                let length = |item: &Value<'_>| if let Value::String(text) = item { text.len() } else { 0 };
+                (items.iter().map(|item| size_of::<&str>() + length(item)).sum(), 1)
+            }
+            _ => measure(items.iter().copied())?,
+        };
+        debug_assert_eq!(measure(items.iter().copied()).ok(), Some((footprint, depth)));
         Ok(Self { items, footprint: footprint + size_of::<Self>() + size_of_val(items), shape, depth })
     }
 

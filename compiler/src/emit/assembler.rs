@@ -137,6 +137,13 @@ impl<'c> Assembler<'c> {
         self.code.functions.len() as u32 - 1
     }
 
+    /// An index into the table of operands, as the two halves that [`Instruction::operands`] joins.
+    pub fn operands(&mut self, slots: &[Slot]) -> (u16, u16) {
+        let index = self.code.operands.len();
+        self.code.operands.push(slots.into());
+        ((index >> 16) as u16, index as u16)
+    }
+
     /// An index into the table of receipts.
     pub fn receipt(&mut self, receipt: Receipt) -> u32 {
         self.code.receipts.push(receipt);
@@ -150,15 +157,18 @@ impl<'c> Assembler<'c> {
         }
         let stack_start = self.fixed.len();
         let mut frame_size = stack_start;
+        let mut relocate = |slot: &mut Slot| {
+            if let Some(depth) = slot.checked_sub(PROVISIONAL_STACK_START) {
+                *slot = stack_start as Slot + depth;
+                frame_size = frame_size.max(usize::from(*slot) + 1);
+            }
+        };
         for instruction in &mut self.code.instructions {
             for &operand in instruction.opcode.operands() {
-                let Some(slot) = instruction.slot_mut(operand) else { continue };
-                if let Some(depth) = slot.checked_sub(PROVISIONAL_STACK_START) {
-                    *slot = stack_start as Slot + depth;
-                    frame_size = frame_size.max(usize::from(*slot) + 1);
-                }
+                instruction.slot_mut(operand).into_iter().for_each(&mut relocate);
             }
         }
+        self.code.operands.iter_mut().flatten().for_each(relocate);
         (self.code.stack_start, self.code.frame_size) = (stack_start, frame_size);
         self.fixed.resize(frame_size, Value::Null);
         self.fixed.append(&mut self.loaded);

@@ -1,10 +1,14 @@
 //! Conditions and loops.
 
-use jobexpr_vm::{Builtin, Callee, Instruction, Opcode, Relation, Slot};
+use jobexpr_vm::{Builtin, Callee, Instruction, List, Opcode, Relation, Slot, Value};
 
 use super::{Emitter, Label, has_footprint, op};
 use crate::ir::{Kind, Target};
 use crate::{Expr, Item, Local, descend};
+
+fn push(extra_bytes: usize) -> Instruction {
+    Instruction { index: (size_of::<Value>() + extra_bytes) as u32, ..op(Opcode::Push) }
+}
 
 impl<'c> Emitter<'c, '_> {
     /// Charges `cost` and tests `condition`. The code goes on if it holds, and to the label if not.
@@ -19,6 +23,7 @@ impl<'c> Emitter<'c, '_> {
     fn jump_when(&mut self, truth: bool, condition: Expr<'c>, label: &mut Label) {
         let (top, span) = (self.out.top, condition.span);
         descend(|| match condition.kind {
+            _ if self.hoisted.memo(condition).is_some() => self.jump_on_value(truth, condition, label),
             Kind::Constant(value) if value.as_bool() == Some(truth) => {
                 self.out.jump(op(Opcode::Jump), label, span)
             }
@@ -49,13 +54,15 @@ impl<'c> Emitter<'c, '_> {
                 let compare = self.call(target, args, span);
                 self.out.jump(Instruction { opcode, c, ..compare }, label, span);
             }
-            _ => {
-                let a = self.operand(condition).slot;
-                let opcode = if truth { Opcode::JumpIf } else { Opcode::JumpUnless };
-                self.out.jump(Instruction { a, ..op(opcode) }, label, span);
-            }
+            _ => self.jump_on_value(truth, condition, label),
         });
         self.out.top = top;
+    }
+
+    fn jump_on_value(&mut self, truth: bool, condition: Expr<'c>, label: &mut Label) {
+        let a = self.operand(condition).slot;
+        let opcode = if truth { Opcode::JumpIf } else { Opcode::JumpUnless };
+        self.out.jump(Instruction { a, ..op(opcode) }, label, condition.span);
     }
 
     /// [`jump_when`](Self::jump_when) for a choice between two booleans, indexed by `condition`. In
@@ -98,7 +105,13 @@ impl<'c> Emitter<'c, '_> {
             descend(|| match item {
                 Item::One(expr) => {
                     let place = self.operand(expr);
-                    self.consume(Opcode::Push, place, expr);
+                    self.consume(push(0), place, expr);
+                }
+                Item::Row(cells) => {
+                    let places: Vec<_> = cells.iter().map(|&cell| self.operand(cell)).collect();
+                    for (position, (place, &cell)) in places.into_iter().zip(cells).enumerate() {
+                        self.consume(push(if position == 0 { List::OVERHEAD } else { 0 }), place, cell);
+                    }
                 }
                 Item::When { condition, body } => {
                     let failed = self.test(0, condition);

@@ -11,16 +11,22 @@ use hashbrown::HashMap;
 use jobexpr_vm::types::Types;
 use jobexpr_vm::{Callee, Code, Handler, Instruction, Opcode, Receipt, Result, Slot, Span, Value};
 
+use crate::hoist::Hoisted;
 use crate::ir::{Kind, Target};
 use crate::{Expr, Local, descend};
 
-/// The most arguments that a call instruction names directly.
-pub const MOST_OPERANDS: usize = 3;
+/// The most arguments that a call names as slots. More are pushed one by one.
+pub const MOST_OPERANDS: usize = 8;
 
 /// The code that evaluates `root`, and its constants as a `Program` holds them.
-pub fn emit<'c>(root: Expr<'c>, functions: &[Callee]) -> Result<(Code, Vec<Value<'c>>)> {
-    let mut emitter = Emitter { out: Assembler::new(), functions, locals: HashMap::new() };
+pub fn emit<'c>(
+    root: Expr<'c>,
+    functions: &[Callee],
+    hoisted: Hoisted<'c>,
+) -> Result<(Code, Vec<Value<'c>>)> {
+    let mut emitter = Emitter { out: Assembler::new(), functions, locals: HashMap::new(), hoisted };
     emitter.tail(root);
+    emitter.out.code.memo_periods = emitter.hoisted.periods;
     emitter.out.finish().map_err(|error| error.at(root.span))
 }
 
@@ -28,6 +34,7 @@ struct Emitter<'c, 'f> {
     out: Assembler<'c>,
     functions: &'f [Callee],
     locals: HashMap<Local, Slot>,
+    hoisted: Hoisted<'c>,
 }
 
 /// Where a value is.
@@ -82,16 +89,16 @@ impl<'c> Emitter<'c, '_> {
             }
             _ => {
                 let place = self.operand(expr);
-                self.consume(Opcode::Return, place, expr);
+                self.consume(op(Opcode::Return), place, expr);
             }
         });
         self.out.top = top;
     }
 
     /// Emits an instruction that takes over `place`, and counts its memory unless that was done.
-    fn consume(&mut self, opcode: Opcode, place: Place, expr: Expr<'c>) {
+    fn consume(&mut self, consumer: Instruction, place: Place, expr: Expr<'c>) {
         let is_counted = place.is_held || !has_footprint(expr);
-        self.out.push(Instruction { a: place.slot, consumes: is_counted.into(), ..op(opcode) }, expr.span);
+        self.out.push(Instruction { a: place.slot, consumes: is_counted.into(), ..consumer }, expr.span);
     }
 
     /// Evaluates `expr`. A constant or variable stays where it is; anything else goes on the stack.
@@ -104,7 +111,7 @@ impl<'c> Emitter<'c, '_> {
                 self.out.charge(operations, expr.span);
                 self.out.constant(value, expr.span)
             }
-            Kind::After { receipt, then } if !has_footprint(then) => {
+            Kind::After { receipt, then } if !has_footprint(then) && self.hoisted.memo(expr).is_none() => {
                 self.pay(receipt, expr.span);
                 return descend(|| self.operand(then));
             }
@@ -115,6 +122,16 @@ impl<'c> Emitter<'c, '_> {
 
     /// Evaluates `expr` into the next slot of the stack, as a made value.
     fn make(&mut self, expr: Expr<'c>) -> Place {
+        let Some(c) = self.hoisted.memo(expr) else { return self.compute(expr) };
+        let mut recalled = Label::default();
+        self.out.jump(Instruction { to: self.out.top, c, ..op(Opcode::Recall) }, &mut recalled, expr.span);
+        let place = self.compute(expr);
+        self.out.push(Instruction { a: place.slot, c, ..op(Opcode::Remember) }, expr.span);
+        self.out.place(recalled);
+        place
+    }
+
+    fn compute(&mut self, expr: Expr<'c>) -> Place {
         let (to, span) = (self.out.top, expr.span);
         descend(|| match expr.kind {
             Kind::Constant(_)
@@ -169,17 +186,17 @@ impl<'c> Emitter<'c, '_> {
         for (place, &arg) in places.iter_mut().zip(args) {
             *place = self.operand(arg);
         }
-        let [a, b, c] = places.map(|place| place.slot);
+        let slots @ [a, b, c, ..] = places.map(|place| place.slot);
         let mut call = match target.instruction {
             Some((opcode, relation)) => Instruction { a, b, c: relation.0, ..op(opcode) },
             None => {
                 let index = self.out.function(self.functions[target.function as usize].clone());
-                Instruction {
-                    a,
-                    b,
-                    c,
-                    index,
-                    ..op([Opcode::Call1, Opcode::Call2, Opcode::Call3][args.len() - 1])
+                match [Opcode::Call1, Opcode::Call2, Opcode::Call3].get(args.len() - 1) {
+                    Some(&opcode) => Instruction { a, b, c, index, ..op(opcode) },
+                    None => {
+                        let (a, b) = self.out.operands(&slots[..args.len()]);
+                        Instruction { a, b, index, ..op(Opcode::CallWith) }
+                    }
                 }
             }
         };

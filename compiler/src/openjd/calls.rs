@@ -119,7 +119,14 @@ impl<'c> Lowering<'_, 'c> {
         span: Span,
     ) -> Expr<'c> {
         let types: Vec<_> = args.iter().map(|arg| arg.types).collect();
-        let result = match overloads.resolve(&types, style) {
+        let resolution = overloads.resolve(&types, style);
+        if let ("flatten", &[rows], Some(resolution)) = (name, args, &resolution)
+            && overloads.all().iter().all(|overload| overload.builtin().is_some())
+            && let Some(flat) = self.flat_rows(rows, resolution.result, span)
+        {
+            return flat;
+        }
+        let result = match resolution {
             Some(Resolution { result, direct: Some(overload) }) => {
                 let promote = |(position, &arg): (usize, &Expr<'c>)| match arg.types == Types::INT {
                     true if overload.promotes(position, Shape::INT) => {

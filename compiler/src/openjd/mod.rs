@@ -9,6 +9,7 @@ mod logic;
 mod lower;
 mod parse;
 mod prescan;
+mod rows;
 
 pub use format::{Segment, format_string_usage, split_format_string};
 pub use lower::Frontend;

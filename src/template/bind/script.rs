@@ -85,8 +85,8 @@ impl<'c> Binder<'c, '_, '_> {
             .rev()
             .fold(results, |body, &binding| self.planner.within(binding, body, body.span));
         self.planner.settings = self.settings(Stage::Host);
-        match self.planner.finish(root) {
-            Ok(program) if self.afford(&step.script.on_run.command, 0, program.constants.size()) => {
+        match self.planner.finish_for_series(root, |input| space.period(input)) {
+            Ok(series) if self.afford(&step.script.on_run.command, 0, series.0.constants.size()) => {
                 let names = parameters.map(|parameter| parameter.name.text.clone()).collect();
                 let command = Command { timeout, ..command };
                 let probes = audit.probes.unwrap_or_default();
@@ -94,7 +94,7 @@ impl<'c> Binder<'c, '_, '_> {
                     step.name.text.clone(),
                     names,
                     space,
-                    program,
+                    series,
                     command,
                     draft.origins,
                     probes,

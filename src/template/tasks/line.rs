@@ -1,19 +1,53 @@
 //! A step's JSON line with all that is constant escaped and joined once. A task fills in the holes.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use jobexpr_compiler::common_period;
 use jobexpr_vm::Value;
-use jobexpr_vm::text::{Sink, is_json_safe, write_json_escaped, write_json_string, write_text};
+use jobexpr_vm::text::{Sink, is_json_safe, write_int, write_json_escaped, write_json_string, write_text};
 
 use super::plan::Piece;
 use super::{Argument, Command, LineEnding, Text};
 
+/// Results that hold still for fewer tasks than this are written for each of them.
+const STEADY_PERIOD: u64 = 8;
+
 #[derive(Default)]
 pub struct Line {
-    /// Each hole, with the bytes before it.
-    holes: Vec<(Vec<u8>, Hole)>,
-    /// The bytes after the last hole.
-    rest: Vec<u8>,
+    bytes: Vec<u8>,
+    /// Each hole, with its offset in the bytes.
+    holes: Vec<(usize, Hole)>,
+    /// For each result, whether it is *steady*: the same for a whole period of tasks.
+    is_steady: Vec<bool>,
+    /// That period, if any result is steady. 0 is all of the tasks.
+    period: Option<u64>,
+}
+
+/// One thread's copy of a line, with the steady results filled in.
+#[derive(Default)]
+pub struct LineWriter<'l> {
+    filled: Line,
+    /// The line that it is a copy of, and the tasks that it is right for.
+    source: Option<(&'l Line, Range<u64>)>,
+}
+
+impl<'l> LineWriter<'l> {
+    /// Appends the `line` of task `index`, whose program gave `results`.
+    #[inline]
+    pub fn write(&mut self, line: &'l Line, out: &mut Vec<u8>, index: u64, results: &[Value<'_>]) {
+        if let Some(period) = line.period
+            && !self
+                .source
+                .as_ref()
+                .is_some_and(|(source, tasks)| std::ptr::eq(*source, line) && tasks.contains(&index))
+        {
+            let end = index.checked_rem(period).map_or(u64::MAX, |age| index.saturating_add(period - age));
+            self.source = Some((line, index..end));
+            line.fill_steady_holes(&mut self.filled, results);
+        }
+        if line.period.is_some() { &self.filled } else { line }.write(out, index, results);
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -31,8 +65,11 @@ enum Hole {
 }
 
 impl Line {
-    pub fn new(step: &str, parameters: &[Arc<str>], command: &Command) -> Self {
-        let mut line = Self::default();
+    /// `periods` has, for each result, the number of tasks for which it holds still.
+    pub fn new(step: &str, parameters: &[Arc<str>], command: &Command, periods: &[u64]) -> Self {
+        let is_long = |period: &u64| !(1..STEADY_PERIOD).contains(period);
+        let period = periods.iter().copied().filter(is_long).reduce(common_period).filter(is_long);
+        let mut line = Self { is_steady: periods.iter().map(is_long).collect(), period, ..Self::default() };
         line.raw("{\"step\":").string(step).raw(",\"index\":").hole(Hole::Index).raw(",\"parameters\":{");
         for (position, name) in parameters.iter().enumerate() {
             line.raw(if position > 0 { "," } else { "" })
@@ -49,13 +86,13 @@ impl Line {
             };
         }
         match command.args.last() {
-            Some(Argument::One(_)) => _ = line.rest.pop(),
+            Some(Argument::One(_)) => _ = line.bytes.pop(),
             Some(Argument::Spread(_)) => _ = line.hole(Hole::EndOfArguments),
             None => {}
         }
         line.raw("]");
         if let Some(timeout) = command.timeout {
-            write!(line.rest, ",\"timeout\":{timeout}");
+            write!(line.bytes, ",\"timeout\":{timeout}");
         }
         for (position, file) in command.files.iter().enumerate() {
             line.raw(if position > 0 { "," } else { ",\"files\":[" }).raw("{\"name\":").string(&file.name);
@@ -71,17 +108,17 @@ impl Line {
     }
 
     fn raw(&mut self, json: &str) -> &mut Self {
-        self.rest.put(json);
+        self.bytes.put(json);
         self
     }
 
     fn string(&mut self, text: &str) -> &mut Self {
-        write_json_string(&mut self.rest, text);
+        write_json_string(&mut self.bytes, text);
         self
     }
 
     fn hole(&mut self, hole: Hole) -> &mut Self {
-        self.holes.push((std::mem::take(&mut self.rest), hole));
+        self.holes.push((self.bytes.len(), hole));
         self
     }
 
@@ -89,7 +126,7 @@ impl Line {
         for piece in &text.0 {
             match piece {
                 Piece::Literal(text) => write_json_escaped(
-                    &mut self.rest,
+                    &mut self.bytes,
                     &ending.map_or(text.into(), |ending| ending.apply(text)),
                 ),
                 &Piece::Result(result) => _ = self.hole(Hole::Text(result)),
@@ -110,23 +147,48 @@ impl Line {
         self.hole(Hole::StartOfFile(!can_convert_now)).text(data, None).hole(Hole::EndOfFile(ending))
     }
 
-    /// Appends the line of task `index`, whose program gave `results`.
-    #[inline]
-    pub fn write(&self, out: &mut Vec<u8>, index: u64, results: &[Value<'_>]) {
-        let (mut file_start, mut may_need_conversion) = (0, false);
-        for (before, hole) in &self.holes {
-            out.extend_from_slice(before);
-            match *hole {
-                Hole::Index => out.put(itoa::Buffer::new().format(index)),
-                Hole::Text(result) => may_need_conversion |= write_escaped(out, results[result]),
-                Hole::Arguments(result) if results[result].is_null() => {}
-                Hole::Arguments(result) => {
-                    for &argument in results[result].as_list().unwrap_or(&results[result..=result]) {
-                        out.push(b'"');
-                        write_escaped(out, argument);
-                        out.put("\",");
+    /// Makes `filled` this line with only the holes that are not steady.
+    fn fill_steady_holes(&self, filled: &mut Self, results: &[Value<'_>]) {
+        filled.bytes.clear();
+        filled.holes.clear();
+        let (mut written, mut file) = (0, None);
+        for &(offset, hole) in &self.holes {
+            filled.bytes.extend_from_slice(&self.bytes[std::mem::replace(&mut written, offset)..offset]);
+            match hole {
+                Hole::Text(result) if self.is_steady[result] => {
+                    if write_escaped(&mut filled.bytes, results[result])
+                        && let Some(start) = file
+                    {
+                        filled.holes[start] = (filled.holes[start].0, Hole::StartOfFile(true));
                     }
                 }
+                Hole::Arguments(result) if self.is_steady[result] => {
+                    write_arguments(&mut filled.bytes, &results[result])
+                }
+                _ => {
+                    if let Hole::StartOfFile(_) = hole {
+                        file = Some(filled.holes.len());
+                    }
+                    filled.hole(hole);
+                }
+            }
+        }
+        filled.bytes.extend_from_slice(&self.bytes[written..]);
+    }
+
+    #[inline]
+    fn write(&self, out: &mut Vec<u8>, index: u64, results: &[Value<'_>]) {
+        let (mut written, mut file_start, mut may_need_conversion) = (0, 0, false);
+        for &(offset, hole) in &self.holes {
+            match self.bytes[std::mem::replace(&mut written, offset)..offset] {
+                [] => {}
+                [byte] => out.push(byte),
+                ref literal => out.extend_from_slice(literal),
+            }
+            match hole {
+                Hole::Index => out.put(itoa::Buffer::new().format(index)),
+                Hole::Text(result) => may_need_conversion |= write_escaped(out, results[result]),
+                Hole::Arguments(result) => write_arguments(out, &results[result]),
                 Hole::EndOfArguments => _ = out.pop_if(|last| *last == b','),
                 Hole::StartOfFile(needs_conversion) => {
                     (file_start, may_need_conversion) = (out.len(), needs_conversion)
@@ -137,28 +199,47 @@ impl Line {
                 Hole::EndOfFile(_) => {}
             }
         }
-        out.extend_from_slice(&self.rest);
+        out.extend_from_slice(&self.bytes[written..]);
+    }
+}
+
+#[inline(always)]
+fn write_arguments(out: &mut Vec<u8>, value: &Value<'_>) {
+    if value.is_null() {
+        return;
+    }
+    for &argument in value.as_list().unwrap_or(std::slice::from_ref(value)) {
+        out.push(b'"');
+        write_escaped(out, argument);
+        out.put("\",");
     }
 }
 
 /// Writes a value's text inside a JSON string, and says whether that may have taken escapes.
-#[inline]
+#[inline(always)]
 fn write_escaped(out: &mut Vec<u8>, value: Value<'_>) -> bool {
+    match (value, value.as_str()) {
+        (Value::Int(int), _) => write_int(out, int),
+        (_, Some(text)) if is_json_safe(text) => out.put(text),
+        _ => return write_any_escaped(out, value),
+    }
+    false
+}
+
+fn write_any_escaped(out: &mut Vec<u8>, value: Value<'_>) -> bool {
     struct Escaping<'o>(&'o mut Vec<u8>);
     impl Sink for Escaping<'_> {
         fn put(&mut self, text: &str) {
             write_json_escaped(self.0, text);
         }
     }
-    match value.as_str() {
-        Some(text) if is_json_safe(text) => out.put(text),
-        None if value.as_list().is_none() => write_text(out, value),
-        _ => {
-            write_text(&mut Escaping(out), value);
-            return true;
-        }
+    let may_need_escapes = value.as_str().is_some() || value.as_list().is_some();
+    if may_need_escapes {
+        write_text(&mut Escaping(out), value)
+    } else {
+        write_text(out, value)
     }
-    false
+    may_need_escapes
 }
 
 /// Does to the escaped text from `start` on what [`LineEnding::apply`] does to plain text.

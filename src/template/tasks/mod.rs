@@ -9,6 +9,7 @@ mod space;
 mod task;
 
 pub(super) use audit::{Probe, audit};
+pub(super) use line::LineWriter;
 pub(super) use plan::{Argument, Command, FilePlan, LineEnding, Origins, Plan, Text};
 pub(super) use runner::Runner;
 pub(super) use space::{Axis, Space};

@@ -116,13 +116,13 @@ impl Plan {
         name: Arc<str>,
         parameters: Vec<Arc<str>>,
         space: Space,
-        program: Program,
+        (program, result_periods): (Program, Vec<u64>),
         command: Command,
         origins: Origins,
         probes: Vec<Probe>,
     ) -> Self {
         Self {
-            line: Line::new(&name, &parameters, &command),
+            line: Line::new(&name, &parameters, &command, &result_periods),
             name,
             parameters,
             space,

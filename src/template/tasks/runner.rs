@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use jobexpr_vm::{Machine, Value};
+use jobexpr_vm::{Machine, Memos, Value};
 
 use super::Plan;
 use super::space::Cursor;
@@ -12,6 +12,7 @@ use crate::{Job, TaskError};
 pub struct Runner<'j> {
     job: &'j Job,
     machine: Machine,
+    memos: Memos,
     /// The positions that are left.
     positions: Range<u64>,
     /// The task that was run last, if the next one follows it.
@@ -19,15 +20,15 @@ pub struct Runner<'j> {
 }
 
 /// A task that has been run.
-pub struct Evaluated<'r> {
-    pub plan: &'r Plan,
+pub struct Evaluated<'j, 'r> {
+    pub plan: &'j Plan,
     pub index: u64,
     pub results: &'r [Value<'r>],
 }
 
 impl<'j> Runner<'j> {
     pub fn new(job: &'j Job, positions: Range<u64>) -> Self {
-        Self { job, machine: Machine::new(job.limits.0), positions, current: None }
+        Self { job, machine: Machine::new(job.limits.0), memos: Memos::default(), positions, current: None }
     }
 
     /// Makes these the positions that are left.
@@ -40,7 +41,7 @@ impl<'j> Runner<'j> {
 
     /// Runs the next task. After an error it goes on with the one that follows.
     #[inline]
-    pub fn next(&mut self) -> Result<Option<Evaluated<'_>>, TaskError> {
+    pub fn next(&mut self) -> Result<Option<Evaluated<'j, '_>>, TaskError> {
         let Some(position) = self.positions.next() else { return Ok(None) };
         let (plan, cursor) = match &mut self.current {
             Some((plan, cursor)) if cursor.index() + 1 < plan.space.count() => {
@@ -49,10 +50,12 @@ impl<'j> Runner<'j> {
             }
             current => {
                 let (plan, index) = self.job.locate(position);
+                self.memos.start(&plan.program.code);
                 (plan, &current.insert((plan, plan.space.cursor(index))).1)
             }
         };
-        match self.machine.run(&plan.program, cursor) {
+        self.memos.advance(&plan.program.code, cursor.index());
+        match self.machine.run_in_series(&plan.program, cursor, &mut self.memos) {
             Ok(outcome) => Ok(Some(Evaluated {
                 plan,
                 index: cursor.index(),

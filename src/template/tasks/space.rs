@@ -75,6 +75,12 @@ impl Space {
         [2 * position, 2 * position + usize::from(is_mapped)]
     }
 
+    /// The number of tasks for which an input holds still; 0 if it has one value.
+    pub fn period(&self, input: usize) -> u64 {
+        let dimension = &self.dimensions[input / 2];
+        if dimension.length == 1 { 0 } else { dimension.stride }
+    }
+
     /// The number of inputs that the space has numbers for.
     pub fn input_count(&self) -> usize {
         2 * self.dimensions.len()

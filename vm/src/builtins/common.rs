@@ -28,14 +28,14 @@ pub fn charge_sort(cx: &mut Context<'_>, list: &List<'_>) -> Result<()> {
 pub fn collect<'a>(
     cx: &mut Context<'a>,
     count: u64,
-    items: impl Iterator<Item = Value<'a>>,
+    mut items: impl Iterator<Item = Value<'a>>,
     shape: Shape,
 ) -> Result<Value<'a>> {
     cx.meter.charge(count)?;
     let count = usize::try_from(count).unwrap_or(usize::MAX);
-    let mut list = cx.vec(count)?;
-    list.extend(items.take(count));
-    cx.typed_list(list, shape)
+    cx.meter.reserve(count.saturating_mul(size_of::<Value>()))?;
+    cx.arena
+        .list(cx.arena.bump().alloc_slice_fill_with(count, |_| items.next().unwrap_or(Value::Null)), shape)
 }
 
 /// The ints from `start` up to but not including `stop`, `step` apart, as their number and an
@@ -70,8 +70,18 @@ pub fn without_repeats<'a>(
     keep: Keep,
     order: impl Fn(Value<'a>, Value<'a>) -> Ordering,
 ) -> Result<Value<'a>> {
+    const QUICKER_TO_SCAN: usize = 8;
     charge_sort(cx, list)?;
     let items = list.items();
+    if items.len() <= QUICKER_TO_SCAN && keep == Keep::First {
+        let mut kept = cx.vec(items.len())?;
+        for &item in items {
+            if kept.iter().all(|&earlier| order(earlier, item).is_ne()) {
+                kept.push(item);
+            }
+        }
+        return cx.typed_list(kept, list.shape());
+    }
     // Sorting has no worst case for a stranger to find, as hashing would.
     let mut positions = cx.vec(items.len())?;
     positions.extend(0..items.len());

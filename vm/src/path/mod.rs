@@ -8,7 +8,7 @@ mod mapping;
 mod normal;
 mod parse;
 
-pub use frame_number::FramePattern;
+pub use frame_number::Sequence;
 pub use mapping::{Rule, map_path};
 pub use normal::{Normal, split_suffix};
 pub use parse::is_uri;
@@ -91,7 +91,7 @@ impl<'a> Path<'a> {
     }
 
     /// The path in normal form. This is free if it is known to be normal already.
-    #[inline]
+    #[inline(always)]
     pub fn normal(&self, cx: &mut Context<'a>) -> Result<Normal<'a>> {
         match self.layout {
             Some((format, anchor)) => Ok(Normal { text: self.text, format, anchor }),
@@ -99,6 +99,7 @@ impl<'a> Path<'a> {
         }
     }
 
+    #[inline]
     pub(crate) fn relocated<'b>(&self, text: &'b str) -> Path<'b> {
         Path { text, layout: self.layout }
     }
@@ -112,7 +113,7 @@ impl<'a> From<Normal<'a>> for Path<'a> {
 }
 
 /// A path or a string as a normal path, charged for its length.
-#[inline]
+#[inline(always)]
 pub fn normal_of<'a>(cx: &mut Context<'a>, value: Value<'a>) -> Result<Normal<'a>> {
     let path = match value {
         Value::Path(path) => *path,

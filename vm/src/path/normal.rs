@@ -2,6 +2,7 @@
 
 use super::parse::{split_windows, swap_separator};
 use super::{PathFormat, folded};
+use crate::text::scan;
 use crate::text::search::split;
 use crate::{Context, Result, bail, excerpt};
 
@@ -53,7 +54,7 @@ impl<'a> Normal<'a> {
     #[inline]
     pub fn name(self) -> &'a str {
         let (body, separator) = (self.body(), self.format.separator().as_bytes()[0]);
-        memchr::memrchr(separator, body.as_bytes()).map_or(body, |position| &body[position + 1..])
+        scan::rposition(body, |block| block.is(separator)).map_or(body, |position| &body[position + 1..])
     }
 
     /// The path without its last part.
@@ -196,6 +197,6 @@ impl<'a> Normal<'a> {
 /// A file name's stem and its last suffix. A dot at either end starts no suffix.
 #[inline]
 pub fn split_suffix(name: &str) -> (&str, &str) {
-    let dot = name.bytes().rposition(|byte| byte == b'.').filter(|&dot| dot > 0 && dot + 1 < name.len());
+    let dot = scan::rposition(name, |block| block.is(b'.')).filter(|&dot| dot > 0 && dot + 1 < name.len());
     name.split_at(dot.unwrap_or(name.len()))
 }

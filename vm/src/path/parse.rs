@@ -1,8 +1,8 @@
 //! From any text to a normal path.
 
 use super::{Normal, PathFormat};
-use crate::text::Sink;
 use crate::text::search::write_joined;
+use crate::text::{Sink, scan};
 use crate::{Context, Result, Revision};
 
 /// Whether `text` starts with `scheme://`.
@@ -17,10 +17,12 @@ pub(super) fn uri_anchor(text: &str, revision: Revision) -> Option<usize> {
     if !text.as_bytes().first()?.is_ascii_alphabetic() {
         return None;
     }
-    let scheme = text.bytes().position(|byte| !byte.is_ascii_alphanumeric() && !b"+.-".contains(&byte))?;
+    let scheme =
+        text.bytes().position(|byte| !byte.is_ascii_alphanumeric() && !matches!(byte, b'+' | b'.' | b'-'))?;
     let rest = text[scheme..].strip_prefix("://")?;
     // The later revision leaves one letter to mean a Windows drive.
-    (scheme > 1 || revision == Revision::Spec).then(|| scheme + 3 + rest.find('/').unwrap_or(rest.len()))
+    (scheme > 1 || revision == Revision::Spec)
+        .then(|| scheme + 3 + scan::position(rest, |block| block.is(b'/')).unwrap_or(rest.len()))
 }
 
 impl<'a> Normal<'a> {
@@ -28,6 +30,15 @@ impl<'a> Normal<'a> {
     #[inline]
     pub fn parse(cx: &mut Context<'a>, text: &'a str) -> Result<Self> {
         cx.surcharge(text.len(), 256)?;
+        // A URI has two slashes in a row, so it does not pass.
+        if cx.settings.path_format != PathFormat::Windows && is_plainly_normal(text, b'/') {
+            return Ok(Self::new(text, PathFormat::Posix, text.starts_with('/').into()));
+        }
+        Self::parse_any(cx, text)
+    }
+
+    #[inline(never)]
+    fn parse_any(cx: &mut Context<'a>, text: &'a str) -> Result<Self> {
         match uri_anchor(text, cx.settings.revision) {
             Some(anchor) => Ok(Self::new(text, PathFormat::Uri, anchor)),
             None => Self::parse_file(cx, text, cx.settings.path_format),
@@ -44,7 +55,7 @@ impl<'a> Normal<'a> {
         };
         let separator = format.separator();
         let anchor = drive.len() + root.len();
-        if anchor + rest.len() == text.len() && is_plainly_normal(rest.as_bytes(), separator.as_bytes()[0]) {
+        if anchor + rest.len() == text.len() && is_plainly_normal(rest, separator.as_bytes()[0]) {
             return Ok(Self::new(text, format, anchor));
         }
         cx.surcharge(text.len() & !63, 16)?;
@@ -59,13 +70,10 @@ impl<'a> Normal<'a> {
 }
 
 /// A quick test that passes most normal paths and no others: no part is empty or starts with a dot.
-#[inline]
-fn is_plainly_normal(parts: &[u8], separator: u8) -> bool {
-    let Some((&first, rest)) = parts.split_first() else { return true };
-    let pairs = parts.iter().zip(rest);
-    let has_odd_part =
-        pairs.fold(false, |odd, (&a, &b)| odd | ((a == separator) & ((b == separator) | (b == b'.'))));
-    !has_odd_part && first != b'.' && parts.last() != Some(&separator)
+#[inline(always)]
+fn is_plainly_normal(parts: &str, separator: u8) -> bool {
+    let has_odd_part = scan::any_pair(parts, |a, b| a.is(separator) & b.is_among(&[separator, b'.']));
+    !has_odd_part && !parts.starts_with('.') && parts.as_bytes().last() != Some(&separator)
 }
 
 /// The drive, the root and the rest. Exactly two slashes are a root of their own.

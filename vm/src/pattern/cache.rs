@@ -28,6 +28,17 @@ impl PatternCache {
         state.evaluation += 1;
         state.work_done = 0;
     }
+
+    /// The pattern work of this evaluation so far.
+    pub(crate) fn work_done(&self) -> u64 {
+        self.0.borrow().work_done
+    }
+
+    /// Counts work that an earlier evaluation did for this one.
+    #[inline]
+    pub(crate) fn replay(&self, work: u64) {
+        self.0.borrow_mut().work_done += work;
+    }
 }
 
 #[derive(Default)]

@@ -1,5 +1,6 @@
 //! Values as JSON.
 
+use super::scan::{self, Block, Marks};
 use super::{Sink, write_float, write_int};
 use crate::Value;
 
@@ -94,18 +95,18 @@ pub fn write_json_escaped(out: &mut impl Sink, text: &str) {
 }
 
 /// Whether `text` can stand in a JSON string as it is.
-#[inline]
+#[inline(always)]
 pub fn is_json_safe(text: &str) -> bool {
-    !super::search::any_byte(text, needs_escape)
+    !scan::any(text, needs_escape)
 }
 
-#[inline]
-fn needs_escape(byte: u8) -> bool {
-    (byte < 0x20) | (byte == b'"') | (byte == b'\\')
+#[inline(always)]
+fn needs_escape(block: Block) -> Marks {
+    block.is_in(0..=0x1f) | block.is_among(b"\"\\")
 }
 
 fn escape(out: &mut impl Sink, mut text: &str) {
-    while let Some(position) = text.bytes().position(needs_escape) {
+    while let Some(position) = scan::position(text, needs_escape) {
         out.put(&text[..position]);
         match text.as_bytes()[position] {
             b'"' => out.put("\\\""),
@@ -123,6 +124,9 @@ fn escape(out: &mut impl Sink, mut text: &str) {
 }
 
 fn write_ascii_string(out: &mut impl Sink, mut text: &str) {
+    if text.is_ascii() {
+        return write_json_string(out, text);
+    }
     out.put_char('"');
     while let Some((position, c)) = text.char_indices().find(|(_, c)| !c.is_ascii()) {
         write_json_escaped(out, &text[..position]);

@@ -4,6 +4,7 @@ mod json;
 mod number;
 mod print;
 pub mod quote;
+pub mod scan;
 pub mod search;
 mod sink;
 pub mod unicode;
@@ -11,6 +12,7 @@ pub mod unicode;
 pub use json::{JsonStyle, is_json_safe, write_json, write_json_escaped, write_json_string};
 pub use number::{Decimal, write_fixed, write_float, write_int, write_padded_int};
 pub use print::{charge_printing, print, to_text, write_text};
+pub(crate) use sink::append;
 pub use sink::{Sink, TextBuffer};
 
 use crate::{Context, Relation, Result};
@@ -26,7 +28,13 @@ pub fn concat<'a>(cx: &mut Context<'a>, a: &str, b: &str) -> Result<&'a str> {
 #[inline]
 pub fn order(cx: &mut Context<'_>, a: &str, b: &str) -> Result<std::cmp::Ordering> {
     cx.surcharge(a.len().min(b.len()), 256)?;
-    Ok(a.cmp(b))
+    Ok(compare(a, b))
+}
+
+/// The same order, with no charge. The first bytes mostly decide it, which saves a call.
+#[inline]
+pub fn compare(a: &str, b: &str) -> std::cmp::Ordering {
+    a.as_bytes().first().cmp(&b.as_bytes().first()).then_with(|| a.cmp(b))
 }
 
 /// Whether two strings are so related.

@@ -22,14 +22,18 @@ pub fn write_padded_int(out: &mut impl Sink, int: i64, width: usize) {
 
 #[inline]
 fn write_zeros(out: &mut (impl Sink + ?Sized), count: usize) {
-    if count <= 8 { (0..count).for_each(|_| out.put_char('0')) } else { out.put_repeated("0", count) }
+    match "0000000000000000".get(..count) {
+        Some("") => {}
+        Some(zeros) => out.put(zeros),
+        None => out.put_repeated("0", count),
+    }
 }
 
 /// Writes a finite float as Python's `repr` does: plain from 1e-4 up to 1e16, else with an exponent.
 pub fn write_float(out: &mut impl Sink, float: f64) {
     if (1e-4..1e16).contains(&float.abs()) {
-        // Ryu's own layout agrees with Python's here.
-        out.put(ryu::Buffer::new().format_finite(float));
+        // The crate's own layout agrees with Python's here.
+        out.put(zmij::Buffer::new().format_finite(float));
     } else {
         Decimal::shortest(float).write(out, -4..16);
     }
@@ -76,7 +80,7 @@ pub struct Decimal {
 impl Decimal {
     /// The fewest digits that read back as `float`.
     pub fn shortest(float: f64) -> Self {
-        let mut buffer = ryu::Buffer::new();
+        let mut buffer = zmij::Buffer::new();
         let text = buffer.format_finite(float.abs());
         let (mantissa, exponent) =
             text.split_once('e').map_or((text, 0), |(m, e)| (m, e.parse().unwrap_or(0)));

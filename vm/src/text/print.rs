@@ -1,10 +1,11 @@
 //! Values as plain text, and the charge for printing one.
 
+use super::scan::{self, Block};
 use super::{JsonStyle, Sink, TextBuffer, write_int, write_json};
 use crate::{Context, Result, Value};
 
 /// Writes a value as a format string shows it: text as it is, null as nothing, a list as JSON.
-#[inline]
+#[inline(always)]
 pub fn write_text(out: &mut impl Sink, value: Value<'_>) {
     match value {
         Value::Null => {}
@@ -59,14 +60,10 @@ pub fn charge_printing(cx: &mut Context<'_>, value: Value<'_>) -> Result<()> {
 }
 
 /// Text that needs escapes is written a character at a time, which the usual rate does not cover.
+#[inline]
 fn charge_escaping(cx: &mut Context<'_>, text: &str) -> Result<()> {
     const SHORT: usize = 32;
     cx.charge_text(text.len())?;
-    let is_awkward =
-        |byte: u8| !(0x20..0x7f).contains(&byte) | matches!(byte, b'"' | b'\'' | b'\\' | b'^' | b'%' | b'!');
-    if text.len() < SHORT {
-        Ok(())
-    } else {
-        cx.surcharge(text.bytes().filter(|&byte| is_awkward(byte)).count(), 8)
-    }
+    let is_awkward = |block: Block| !block.is_in(0x20..=0x7e) | block.is_among(b"\"'\\^%!");
+    if text.len() < SHORT { Ok(()) } else { cx.surcharge(scan::count(text, is_awkward), 8) }
 }

@@ -1,6 +1,7 @@
 //! Quoting text so that a shell or an interpreter reads it back as one literal.
 
-use super::search::{any_byte, split, write_joined};
+use super::scan::{self, Block};
+use super::search::{split, write_joined};
 use super::{Sink, unicode};
 use crate::Revision;
 
@@ -8,15 +9,13 @@ use crate::Revision;
 #[inline]
 pub fn is_shell_word(text: &str) -> bool {
     // `+` through `:` are `+,-./`, the digits and `:`.
-    let is_plain = |byte: u8| {
-        (byte | 0x20).is_ascii_lowercase()
-            | (b'+'..=b':').contains(&byte)
-            | (byte == b'_')
-            | (byte == b'@')
-            | (byte == b'%')
-            | (byte == b'=')
+    let is_plain = |block: Block| {
+        block.is_in(b'a'..=b'z')
+            | block.is_in(b'@'..=b'Z')
+            | block.is_in(b'+'..=b':')
+            | block.is_among(b"_%=")
     };
-    !text.is_empty() && !any_byte(text, |byte| !is_plain(byte))
+    !text.is_empty() && !scan::any(text, |block| !is_plain(block))
 }
 
 /// Writes `text` for a POSIX shell, as Python's `shlex.quote` does.

@@ -3,33 +3,22 @@
 use bumpalo::collections::Vec as ArenaVec;
 use memchr::memmem;
 
-use super::Sink;
+use super::{Sink, scan};
 use crate::types::Shape;
 use crate::{Context, Result, Value};
 
-/// Whether any byte of `text` passes `test`. It looks at whole blocks with no early exit inside
-/// one, so that a `test` without branches becomes vector instructions.
+/// The byte offset of the first `needle` in `text`, in time linear in both.
 #[inline(always)]
-pub fn any_byte(text: &str, test: impl Fn(u8) -> bool) -> bool {
-    fn in_blocks<const N: usize>(bytes: &[u8], test: impl Fn(u8) -> bool) -> Option<bool> {
-        let any = |block: &[u8; N]| block.iter().fold(false, |found, &byte| found | test(byte));
-        let last = bytes.last_chunk()?;
-        Some(bytes.as_chunks().0.iter().any(any) || any(last))
+pub fn find(text: &str, needle: &str) -> Option<usize> {
+    match *needle.as_bytes() {
+        [byte] => scan::position(text, |block| block.is(byte)),
+        _ => find_bytes(text.as_bytes(), needle.as_bytes()),
     }
-    let bytes = text.as_bytes();
-    in_blocks::<16>(bytes, &test).unwrap_or_else(|| bytes.iter().any(|&byte| test(byte)))
 }
 
-/// The byte offset of the first `needle` in `text`, in time linear in both.
-#[inline]
-pub fn find(text: &str, needle: &str) -> Option<usize> {
-    const QUICKER_TO_SCAN: usize = 16;
-    match *needle.as_bytes() {
-        [byte] if text.len() < QUICKER_TO_SCAN => text.bytes().position(|other| other == byte),
-        [byte] => memchr::memchr(byte, text.as_bytes()),
-        _ if needle.len() > text.len() => None,
-        _ => memmem::find(text.as_bytes(), needle.as_bytes()),
-    }
+#[inline(never)]
+fn find_bytes(text: &[u8], needle: &[u8]) -> Option<usize> {
+    if needle.len() > text.len() { None } else { memmem::find(text, needle) }
 }
 
 /// The byte offset of the last `needle` in `text`.
@@ -53,7 +42,7 @@ pub fn split<'t>(text: &'t str, separator: &str) -> impl Iterator<Item = &'t str
 pub fn count(cx: &mut Context<'_>, text: &str, needle: &str) -> Result<usize> {
     cx.charge_text(text.len())?;
     if let &[byte] = needle.as_bytes() {
-        return Ok(text.bytes().filter(|&other| other == byte).count());
+        return Ok(scan::count(text, |block| block.is(byte)));
     }
     // A search starts afresh at each match, which costs far more than reading its bytes.
     const MATCHES_PER_OPERATION: usize = 8;

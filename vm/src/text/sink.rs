@@ -79,15 +79,25 @@ impl<'a> TextBuffer<'a> {
     }
 }
 
+/// Appends `text`. A separator is mostly one byte, which is quicker to store than to copy.
+#[inline(always)]
+pub(crate) fn append(to: &mut ArenaString<'_>, text: &str) {
+    match *text.as_bytes() {
+        [] => {}
+        [byte] => to.push((byte & 0x7f).into()),
+        _ => to.push_str(text),
+    }
+}
+
 impl Sink for TextBuffer<'_> {
-    #[inline]
+    #[inline(always)]
     fn put(&mut self, text: &str) {
         if self.takes(text.len()) {
-            self.text.push_str(text);
+            append(&mut self.text, text);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn put_char(&mut self, c: char) {
         if self.takes(c.len_utf8()) {
             self.text.push(c);

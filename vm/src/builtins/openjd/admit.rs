@@ -16,21 +16,25 @@ pub enum Leniency {
 }
 
 /// Whether `value` can be used as it is where one of `types` is declared.
-#[inline]
+#[inline(always)]
 pub fn is_admitted(value: Value<'_>, types: Types, settings: Settings) -> bool {
     types.admits(value.shape()) && is_sound(value, settings)
 }
 
-#[inline]
+#[inline(always)]
 fn is_sound(value: Value<'_>, settings: Settings) -> bool {
     match value {
         Value::Float(float) => float.get().is_finite() && float.get().to_bits() != (-0_f64).to_bits(),
         Value::Path(path) => path.suits(settings),
         Value::List(list) if matches!(list.shape().base(), Base::Float | Base::Path) => {
-            list.items().iter().all(|&item| is_sound(item, settings))
+            are_sound(list.items(), settings)
         }
         _ => value.shape().base() != Base::Any,
     }
+}
+
+fn are_sound(items: &[Value<'_>], settings: Settings) -> bool {
+    items.iter().all(|&item| is_sound(item, settings))
 }
 
 /// `value` as one of `types`.

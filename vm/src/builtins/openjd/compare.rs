@@ -9,7 +9,7 @@ use crate::arithmetic::{exact_int, order_numbers};
 use crate::builtins::common::bulk;
 use crate::path::{PathFormat, folded, is_uri};
 use crate::range::Range;
-use crate::text::search;
+use crate::text::{self, search};
 use crate::types::{Base, Shape, Types};
 use crate::{
     Builtin, Context, Error, Function, List, Opcode, Relation, Result, Settings, Value, bail, builtin, error,
@@ -88,8 +88,16 @@ pub fn equal(settings: Settings, a: Value<'_>, b: Value<'_>) -> bool {
 }
 
 /// The order of two values, if they have one.
-#[inline]
+#[inline(always)]
 pub fn order(a: Value<'_>, b: Value<'_>) -> Option<Ordering> {
+    match (a, b) {
+        (Value::Int(a), Value::Int(b)) => Some(a.cmp(&b)),
+        (Value::String(a), Value::String(b)) => Some(text::compare(a, b)),
+        _ => order_others(a, b),
+    }
+}
+
+fn order_others(a: Value<'_>, b: Value<'_>) -> Option<Ordering> {
     match (a, b) {
         (Value::String(_) | Value::Path(_), _) => Some(a.as_str()?.cmp(b.as_str()?)),
         (Value::False | Value::True, _) => Some(a.as_bool()?.cmp(&b.as_bool()?)),
@@ -113,6 +121,7 @@ fn order_lists<'a>(
 }
 
 /// An order on values of one type, in which two are equal exactly if `==` says so.
+#[inline]
 pub fn identity_order(settings: Settings, a: Value<'_>, b: Value<'_>) -> Ordering {
     let order = match (a, b) {
         (Value::Path(a), Value::Path(b)) if settings.path_format == PathFormat::Windows => {
@@ -202,6 +211,7 @@ fn can_hold(list: Shape, item: Shape) -> bool {
     list == Shape::EMPTY_LIST || list.item().is_some_and(|held| are_alike(held, item))
 }
 
+#[inline]
 fn charge_membership(cx: &mut Context<'_>, list: &List<'_>, item: Value<'_>) -> Result<()> {
     if list.shape().item() != Some(item.shape()) && !can_hold(list.shape(), item.shape()) {
         bail!(Type, "'in' cannot look for {} in {}", item.shape(), list.shape());
@@ -212,7 +222,10 @@ fn charge_membership(cx: &mut Context<'_>, list: &List<'_>, item: Value<'_>) -> 
 
 fn list_contains(cx: &mut Context<'_>, list: &List<'_>, item: Value<'_>) -> Result<bool> {
     charge_membership(cx, list, item)?;
-    Ok(list.items().iter().any(|&held| equal(cx.settings, held, item)))
+    Ok(list.items().iter().any(|&held| match (held, item) {
+        (Value::String(held), Value::String(item)) => held == item,
+        _ => equal(cx.settings, held, item),
+    }))
 }
 
 /// Membership in a long constant list of ints or strings, by hashing.

@@ -1,6 +1,7 @@
 //! Making lists, and the list functions.
 
 use std::cmp::Ordering;
+use std::mem::discriminant;
 
 use super::coerce;
 use super::compare::{comparison_rate, identity_order, order};
@@ -36,7 +37,10 @@ pub const FUNCTIONS: &[Builtin] = &[
         if comparison_rate(cx, Value::List(list)) < 256 {
             cx.surcharge(Value::List(list).footprint() & !1023, 2)?;
         }
-        without_repeats(cx, list, Keep::First, |a, b| identity_order(settings, a, b))?
+        without_repeats(cx, list, Keep::First, |a, b| match a {
+            Value::Int(_) | Value::String(_) => order(a, b).unwrap_or(Ordering::Equal),
+            _ => identity_order(settings, a, b),
+        })?
     }),
     builtin!("any(list[bool]) -> bool", |cx, items: &[Value]| {
         cx.charge(items.len())?;
@@ -64,7 +68,8 @@ pub fn common_shape(a: Shape, b: Shape) -> Option<Shape> {
 pub fn infer_list<'a>(cx: &mut Context<'a>, items: &[Value<'a>]) -> Result<Value<'a>> {
     cx.surcharge(items.len(), 32)?;
     let first = items.first().map_or(Shape::NULL, |first| first.shape());
-    let is_uniform = items.iter().all(|item| item.shape() == first);
+    let has_one_tag = items.iter().all(|item| discriminant(item) == discriminant(&items[0]));
+    let is_uniform = has_one_tag && first.depth() == 0 || items.iter().all(|item| item.shape() == first);
     match first.list() {
         Some(shape) if is_uniform && (first != Shape::NULL || items.is_empty()) => {
             cx.arena.list(cx.arena.bump().alloc_slice_copy(items), shape)
@@ -157,9 +162,33 @@ fn flatten<'a>(cx: &mut Context<'a>, outer: &'a List<'a>) -> Result<Value<'a>> {
     let lists = outer.items().iter().filter_map(|inner| inner.as_list());
     let count = lists.clone().map(<[_]>::len).sum();
     cx.charge(count)?;
-    let mut items = cx.vec(count)?;
-    lists.flatten().for_each(|&item| items.push(item));
-    cx.typed_list(items, shape)
+    cx.meter.reserve(count.saturating_mul(size_of::<Value>()))?;
+    let items = cx.arena.bump().alloc_slice_fill_copy(count, Value::Null);
+    let mut places = items.iter_mut();
+    lists.for_each(|list| list.iter().zip(&mut places).for_each(|(&item, place)| *place = item));
+    cx.arena.list(items, shape)
+}
+
+/// `flatten` of rows of strings that were never made into lists. It charges as if they had been.
+pub struct FlatRows {
+    /// The strings in each row.
+    pub width: usize,
+}
+
+impl Function for FlatRows {
+    fn name(&self) -> &str {
+        "flatten of rows"
+    }
+
+    fn call<'a>(&self, cx: &mut Context<'a>, cells: &[Value<'a>]) -> Result<Value<'a>> {
+        let rows = cells.len() / self.width;
+        cx.surcharge(rows, 32)?;
+        cx.meter.reserve(size_of::<List>())?;
+        cx.charge(1 + rows + cells.len())?;
+        cx.meter.reserve(size_of::<List>() + size_of_val(cells))?;
+        let shape = if rows == 0 { Shape::EMPTY_LIST } else { Shape::STRING_LIST };
+        cx.arena.list(cx.arena.bump().alloc_slice_copy(cells), shape)
+    }
 }
 
 fn sorted<'a>(cx: &mut Context<'a>, list: &List<'a>) -> Result<Value<'a>> {

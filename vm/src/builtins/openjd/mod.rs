@@ -20,7 +20,7 @@ pub use admit::{Leniency, admit, is_admitted};
 pub use coerce::{Coerce, coerce, coerced_types, spelled_float};
 pub use compare::{equal, order};
 pub use library::Library;
-pub use lists::{TypedList, common_shape, infer_list};
+pub use lists::{FlatRows, TypedList, common_shape, infer_list};
 pub use overload::{CallStyle, Dispatch, Overloads, Resolution};
 pub use signature::Overload;
 

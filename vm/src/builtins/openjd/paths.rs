@@ -1,6 +1,6 @@
 //! The path operators, properties and functions.
 
-use crate::path::{FramePattern, Normal, Path, Rule, join_values, map_path, normal_of, split_suffix};
+use crate::path::{Normal, Path, Rule, Sequence, join_values, map_path, normal_of, split_suffix};
 use crate::text::search::{self, string_list};
 use crate::types::Shape;
 use crate::{
@@ -58,21 +58,8 @@ pub const FUNCTIONS: &[Builtin] = &[
         let kept = path.text().len() - split_suffix(name).1.len();
         path.with_text(cx.concat([&path.text()[..kept], suffix])?)
     }),
-    builtin!("with_number(path, int) -> path", |cx, path: Value, number: i64| {
-        let path = normal_of(cx, path)?;
-        let (directory, name) = path.split_name()?;
-        cx.surcharge(name.len(), 128)?;
-        path.with_text(FramePattern::find(name, directory.len())?.fill(cx, path.text(), number)?)
-    }),
-    builtin!("with_number(string, int) -> string", |cx, path: Value, number: i64| {
-        let text = path.as_str().ok_or_else(Error::misfit)?;
-        cx.charge_text(text.len())?;
-        let (_, name) = normal_of(cx, path)?.split_name()?;
-        cx.surcharge(name.len(), 128)?;
-        // The directory stays as it is written, and a final `/` or `/.` goes.
-        let start = text.strip_suffix(name).map(str::len).or_else(|| text.rfind(name)).unwrap_or_default();
-        FramePattern::find(name, start)?.fill(cx, &text[..start + name.len()], number)?
-    }),
+    Builtin::new("with_number(path, int) -> path", with_number).prepared_by(Sequence::prepare),
+    Builtin::new("with_number(string, int) -> string", with_number).prepared_by(Sequence::prepare),
     builtin!("as_posix(path) -> string", |cx, path: Value| normal_of(cx, path)?.as_posix(cx)?),
     builtin!("is_absolute(path) -> bool", |cx, path: Value| normal_of(cx, path)?.is_absolute()),
     builtin!("is_relative_to(path, path | string) -> bool", |cx, path: Value, base: Value| below(
@@ -86,6 +73,11 @@ pub const FUNCTIONS: &[Builtin] = &[
         Path::spelled(cx, if rest.is_empty() { "." } else { rest })?
     }),
 ];
+
+fn with_number<'a>(cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
+    let &[sequence, Value::Int(number)] = args else { return Err(Error::misfit()) };
+    Sequence::of(cx, sequence)?.member(cx, number)
+}
 
 fn suffixes(name: &str) -> impl Iterator<Item = &str> {
     let name = if name.ends_with('.') { "" } else { name.trim_start_matches('.') };

@@ -9,12 +9,7 @@ const STYLE: JsonStyle = JsonStyle { doubles: Some(write_double), ..JsonStyle::C
 
 /// Writes `42.0`, `0.00001`, `1e-7` or `1e+20`.
 fn write_double(out: &mut dyn Sink, number: f64) {
-    let mut buffer = ryu::Buffer::new();
-    let text = buffer.format_finite(number);
-    match text.split_once('e').filter(|(_, exponent)| !exponent.starts_with('-')) {
-        Some((digits, exponent)) => [digits, "e+", exponent].into_iter().for_each(|piece| out.put(piece)),
-        None => out.put(text),
-    }
+    out.put(zmij::Buffer::new().format_finite(number));
 }
 
 /// A string as it is, and any other value as JSON.
@@ -36,7 +31,7 @@ pub fn spells(cx: &mut Context<'_>, text: &str, value: Value<'_>) -> Result<bool
     }
 
     if let Some(number) = value.as_number().filter(|number| number.is_finite())
-        && ryu::Buffer::new().format_finite(number).strip_suffix(".0") == Some(text)
+        && zmij::Buffer::new().format_finite(number).strip_suffix(".0") == Some(text)
     {
         return Ok(true);
     }

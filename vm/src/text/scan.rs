@@ -1,0 +1,187 @@
+//! Looking at sixteen bytes of text at once. Most texts here are a word or a path, too short to pay
+//! for the call and the set-up of a general search, so all of this is inlined.
+
+use std::ops::{BitAnd, BitOr, Not, RangeInclusive};
+
+use wide::u8x16;
+
+const WIDTH: usize = 16;
+
+/// Sixteen bytes of text.
+#[derive(Clone, Copy)]
+pub struct Block(u8x16);
+
+/// Which bytes of a [`Block`] passed a test.
+#[derive(Clone, Copy)]
+pub struct Marks(u8x16);
+
+impl Block {
+    /// Marks the bytes that are `byte`.
+    #[inline(always)]
+    pub fn is(self, byte: u8) -> Marks {
+        Marks(self.0.simd_eq(u8x16::splat(byte)))
+    }
+
+    /// Marks the bytes that are in `range`.
+    #[inline(always)]
+    pub fn is_in(self, range: RangeInclusive<u8>) -> Marks {
+        let offsets = self.0 - u8x16::splat(*range.start());
+        Marks(offsets.min(u8x16::splat(range.end() - range.start())).simd_eq(offsets))
+    }
+
+    /// Marks the bytes that are among `bytes`.
+    #[inline(always)]
+    pub fn is_among<const N: usize>(self, bytes: &[u8; N]) -> Marks {
+        bytes.iter().fold(Marks(u8x16::splat(0)), |marks, &byte| marks | self.is(byte))
+    }
+
+    #[inline(always)]
+    fn new(bytes: &[u8; WIDTH]) -> Self {
+        Self(u8x16::from_array(*bytes))
+    }
+
+    /// The start and the end of 1 to 15 bytes, overlapping, and the length of each of the two.
+    #[inline(always)]
+    fn ends_of(bytes: &[u8]) -> (Self, usize) {
+        #[inline(always)]
+        fn ends<const N: usize>(bytes: &[u8]) -> Option<(Block, usize)> {
+            let (start, end) = (bytes.first_chunk::<N>()?, bytes.last_chunk::<N>()?);
+            let mut block = [0; WIDTH];
+            block[..N].copy_from_slice(start);
+            block[N..2 * N].copy_from_slice(end);
+            Some((Block::new(&block), N))
+        }
+        let found = ends::<8>(bytes).or_else(|| ends::<4>(bytes)).or_else(|| ends::<2>(bytes));
+        found.unwrap_or_else(|| (Self(u8x16::splat(bytes.first().copied().unwrap_or(0))), bytes.len()))
+    }
+}
+
+impl Marks {
+    #[inline(always)]
+    fn bits(self) -> u32 {
+        self.0.to_bitmask()
+    }
+}
+
+impl BitOr for Marks {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitAnd for Marks {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl Not for Marks {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
+}
+
+/// One bit for each of fewer than sixteen bytes.
+#[inline(always)]
+fn bits_of_short(bytes: &[u8], test: impl Fn(Block) -> Marks) -> u32 {
+    let (block, half) = Block::ends_of(bytes);
+    let (bits, mask) = (test(block).bits(), (1 << half) - 1);
+    bits & mask | (bits >> half & mask) << (bytes.len() - half)
+}
+
+/// The offset of the first byte that passes `test`.
+#[inline(always)]
+pub fn position(text: &str, test: impl Fn(Block) -> Marks) -> Option<usize> {
+    let bytes = text.as_bytes();
+    let first = |start: usize, bits: u32| (bits != 0).then(|| start + bits.trailing_zeros() as usize);
+    let Some(last) = bytes.last_chunk() else { return first(0, bits_of_short(bytes, test)) };
+    for (index, block) in bytes.as_chunks().0.iter().enumerate() {
+        if let found @ Some(_) = first(index * WIDTH, test(Block::new(block)).bits()) {
+            return found;
+        }
+    }
+    first(bytes.len() - WIDTH, test(Block::new(last)).bits())
+}
+
+/// The offset of the last byte that passes `test`.
+#[inline(always)]
+pub fn rposition(text: &str, test: impl Fn(Block) -> Marks) -> Option<usize> {
+    let mut rest = text.as_bytes();
+    while let Some((before, block)) = rest.split_last_chunk() {
+        if let Some(offset) = test(Block::new(block)).bits().checked_ilog2() {
+            return Some(before.len() + offset as usize);
+        }
+        rest = before;
+    }
+    bits_of_short(rest, test).checked_ilog2().map(|offset| offset as usize)
+}
+
+/// Whether any byte passes `test`.
+#[inline(always)]
+pub fn any(text: &str, test: impl Fn(Block) -> Marks) -> bool {
+    any_in_step(text.as_bytes(), text.as_bytes(), |block, _| test(block))
+}
+
+/// Whether any byte, with the one after it, passes `test`.
+#[inline(always)]
+pub fn any_pair(text: &str, test: impl Fn(Block, Block) -> Marks) -> bool {
+    let bytes = text.as_bytes();
+    bytes.len() > 1 && any_in_step(&bytes[..bytes.len() - 1], &bytes[1..], test)
+}
+
+/// `a` and `b` have the same length.
+#[inline(always)]
+fn any_in_step(a: &[u8], b: &[u8], test: impl Fn(Block, Block) -> Marks) -> bool {
+    let b = &b[..a.len()];
+    let Some(last) = a.last_chunk().zip(b.last_chunk()) else {
+        let ((a, half), (b, _)) = (Block::ends_of(a), Block::ends_of(b));
+        return test(a, b).bits().trailing_zeros() < 2 * half as u32;
+    };
+    let passes = |(a, b)| test(Block::new(a), Block::new(b)).bits() != 0;
+    a.as_chunks().0.iter().zip(b.as_chunks().0).any(passes) || passes(last)
+}
+
+/// How many bytes pass `test`.
+#[inline(always)]
+pub fn count(text: &str, test: impl Fn(Block) -> Marks) -> usize {
+    let (blocks, rest) = text.as_bytes().as_chunks();
+    let ones = |bits: u32| if bits == 0 { 0 } else { bits.count_ones() as usize };
+    let in_blocks: usize = blocks.iter().map(|block| ones(test(Block::new(block)).bits())).sum();
+    in_blocks + ones(bits_of_short(rest, test))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_length_and_place_agrees_with_a_plain_loop() {
+        for length in 0..50 {
+            for (first, second) in
+                (0..=length).flat_map(|first| (first..=length).map(move |second| (first, second)))
+            {
+                let text: String =
+                    (0..length).map(|at| if at == first || at == second { '/' } else { 'a' }).collect();
+                // The second test also passes the zeros that pad a short block.
+                let tests: [fn(Block) -> Marks; 2] =
+                    [|block| block.is(b'/'), |block| !block.is_in(b'a'..=b'z')];
+                for test in tests {
+                    assert_eq!(position(&text, test), text.find('/'));
+                    assert_eq!(rposition(&text, test), text.rfind('/'));
+                    assert_eq!(any(&text, test), text.contains('/'));
+                    assert_eq!(count(&text, test), text.matches('/').count());
+                    assert_eq!(any_pair(&text, |a, b| test(a) & test(b)), text.contains("//"));
+                }
+            }
+        }
+    }
+}
