@@ -94,6 +94,11 @@ impl Machine {
         Ok(Outcome { value, receipt: cx.meter.receipt() })
     }
 
+    /// The pattern work of the last run, in operations. Its receipt leaves these out.
+    pub fn pattern_operations(&self) -> u64 {
+        self.patterns.operations()
+    }
+
     #[cold]
     fn release_memory(&mut self) {
         (self.arena, self.collected_result) = Default::default();

@@ -2,6 +2,8 @@
 
 pub mod common;
 pub mod dynamic;
+#[cfg(feature = "gcw")]
+pub mod gcw;
 #[cfg(feature = "just")]
 pub mod just;
 #[cfg(feature = "jx")]

@@ -28,6 +28,11 @@ impl PatternCache {
         state.evaluation += 1;
         state.work_done = 0;
     }
+
+    /// The pattern work of this evaluation so far, as the operations that take as long.
+    pub fn operations(&self) -> u64 {
+        self.0.borrow().work_done / WORK_PER_OPERATION
+    }
 }
 
 #[derive(Default)]

@@ -1,0 +1,154 @@
+//! Character sets, URL escapes and Base64.
+
+use base64::Engine;
+use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+use base64::prelude::{BASE64_STANDARD, BASE64_STANDARD_NO_PAD};
+
+use super::errors::tagged;
+use super::limits::{check_length, write_string};
+use super::parameters::{Data, function};
+use crate::text::Sink;
+use crate::{Builtin, Context, Error, Result, excerpt};
+
+pub const FUNCTIONS: &[Builtin] = &[
+    function!("text.encode(source, charset?)", |cx, text: &str, charset: Option<&str>| {
+        Charset::named(charset)?.encode(cx, text)?
+    }),
+    function!("text.decode(data, charset?)", |cx, data: &[u8], charset: Option<&str>| {
+        Charset::named(charset)?.decode(cx, data)?
+    }),
+    function!("text.url_encode(source)", |cx, text: &str| url_encode(cx, text, "%20")?),
+    function!("text.url_encode_plus(source)", |cx, text: &str| url_encode(cx, text, "+")?),
+    function!("text.url_decode(source)", |cx, text: &str| url_decode(cx, text)?),
+    function!("base64.encode(data, padding?)", |cx, data: Data, padding: Option<bool>| {
+        base64_encode(cx, data.0, padding.unwrap_or(true))?
+    }),
+    function!("base64.decode(source, padding?)", |cx, text: &str, padding: Option<bool>| {
+        base64_decode(cx, text, padding.unwrap_or(true))?
+    }),
+];
+
+/// How many bytes one operation pays for, where each is looked at alone.
+const BYTES_PER_OPERATION: usize = 32;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Charset {
+    Utf8,
+    Ascii,
+    Latin1,
+}
+
+impl Charset {
+    const NAMES: [(&str, Self); 6] = [
+        ("UTF-8", Self::Utf8),
+        ("UTF8", Self::Utf8),
+        ("US-ASCII", Self::Ascii),
+        ("ASCII", Self::Ascii),
+        ("ISO-8859-1", Self::Latin1),
+        ("latin1", Self::Latin1),
+    ];
+
+    fn named(name: Option<&str>) -> Result<Self> {
+        let Some(name) = name else { return Ok(Self::Utf8) };
+        let known = Self::NAMES.iter().find(|known| known.0.eq_ignore_ascii_case(name));
+        known.map(|known| known.1).ok_or_else(|| {
+            tagged!(Value, "unknown charset {}; there are UTF-8, US-ASCII and ISO-8859-1", excerpt(name))
+        })
+    }
+
+    fn encode<'a>(self, cx: &mut Context<'a>, text: &'a str) -> Result<&'a [u8]> {
+        if self == Self::Utf8 {
+            return Ok(text.as_bytes());
+        }
+        cx.surcharge(text.len(), BYTES_PER_OPERATION)?;
+        let mut bytes = cx.vec(text.len())?;
+        for c in text.chars() {
+            let byte = u8::try_from(c).ok().filter(|byte| self == Self::Latin1 || byte.is_ascii());
+            bytes.push(byte.ok_or_else(|| tagged!(Value, "the charset has no character {c:?}"))?);
+        }
+        Ok(bytes.into_bump_slice())
+    }
+
+    fn decode<'a>(self, cx: &mut Context<'a>, bytes: &'a [u8]) -> Result<&'a str> {
+        check_length(bytes.len())?;
+        cx.surcharge(bytes.len(), BYTES_PER_OPERATION)?;
+        match self {
+            Self::Latin1 => {
+                write_string(cx, bytes.len(), |out| bytes.iter().for_each(|&byte| out.put_char(byte.into())))
+            }
+            Self::Ascii if !bytes.is_ascii() => Err(tagged!(Value, "the bytes are not US-ASCII")),
+            _ => str::from_utf8(bytes).map_err(|_| tagged!(Value, "the bytes are not UTF-8")),
+        }
+    }
+}
+
+fn url_encode<'a>(cx: &mut Context<'a>, text: &str, space: &str) -> Result<&'a str> {
+    const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
+    check_length(text.len())?;
+    cx.surcharge(text.len(), BYTES_PER_OPERATION / 2)?;
+    write_string(cx, 3 * text.len(), |out| {
+        for byte in text.bytes() {
+            match byte {
+                b' ' => out.put(space),
+                b'-' | b'.' | b'_' | b'~' => out.put_char(byte.into()),
+                _ if byte.is_ascii_alphanumeric() => out.put_char(byte.into()),
+                _ => [b'%', DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 15)]]
+                    .into_iter()
+                    .for_each(|byte| out.put_char(byte.into())),
+            }
+        }
+    })
+}
+
+fn url_decode<'a>(cx: &mut Context<'a>, text: &str) -> Result<&'a str> {
+    cx.surcharge(text.len(), BYTES_PER_OPERATION)?;
+    let (mut decoded, mut bytes) = (cx.vec(text.len())?, text.bytes());
+    let digit = |byte: Option<u8>| {
+        let digit = byte.and_then(|byte| char::from(byte).to_digit(16));
+        digit.ok_or_else(|| tagged!(Value, "a '%' in {} lacks its two hexadecimal digits", excerpt(text)))
+    };
+    while let Some(byte) = bytes.next() {
+        decoded.push(match byte {
+            b'+' => b' ',
+            b'%' => (digit(bytes.next())? << 4 | digit(bytes.next())?) as u8,
+            _ => byte,
+        });
+    }
+    Charset::Utf8.decode(cx, decoded.into_bump_slice())
+}
+
+fn zeroed<'a>(cx: &mut Context<'a>, length: usize) -> Result<&'a mut [u8]> {
+    cx.meter.reserve(length)?;
+    Ok(cx.arena.bump().alloc_slice_fill_copy(length, 0))
+}
+
+fn base64_encode<'a>(cx: &mut Context<'a>, data: &[u8], is_padded: bool) -> Result<&'a str> {
+    let length = base64::encoded_len(data.len(), is_padded).unwrap_or(usize::MAX);
+    check_length(length)?;
+    cx.surcharge(length, 128)?;
+    let text = zeroed(cx, length)?;
+    let engine = if is_padded { &BASE64_STANDARD } else { &BASE64_STANDARD_NO_PAD };
+    engine.encode_slice(data, text).map_err(|_| Error::misfit())?;
+    str::from_utf8(text).map_err(|_| Error::misfit())
+}
+
+/// Line breaks are passed over, since tools wrap long Base64.
+fn base64_decode<'a>(cx: &mut Context<'a>, text: &str, needs_padding: bool) -> Result<&'a [u8]> {
+    const fn decoder(padding: DecodePaddingMode) -> GeneralPurpose {
+        let config = GeneralPurposeConfig::new().with_decode_allow_trailing_bits(true);
+        GeneralPurpose::new(&base64::alphabet::STANDARD, config.with_decode_padding_mode(padding))
+    }
+    static PADDED: GeneralPurpose = decoder(DecodePaddingMode::RequireCanonical);
+    static EITHER: GeneralPurpose = decoder(DecodePaddingMode::Indifferent);
+
+    cx.surcharge(text.len(), BYTES_PER_OPERATION)?;
+    let room = base64::decoded_len_estimate(text.len());
+    cx.meter.reserve(text.len() + room)?;
+    let mut symbols = cx.vec(text.len())?;
+    symbols.extend(text.bytes().filter(|byte| !matches!(byte, b'\r' | b'\n')));
+    let data = zeroed(cx, room)?;
+    let length = if needs_padding { &PADDED } else { &EITHER }
+        .decode_slice(&symbols, data)
+        .map_err(|_| tagged!(Value, "{} is not Base64, or is wrongly padded", excerpt(text)))?;
+    Ok(&data[..length])
+}

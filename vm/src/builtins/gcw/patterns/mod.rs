@@ -1,0 +1,103 @@
+//! The `text.*_regex` functions, whose patterns have the syntax of RE2.
+
+mod re2;
+
+use super::Tag;
+use super::errors::tagged;
+use super::limits::check_length;
+use super::parameters::Arguments;
+use super::strings::Matches;
+use crate::pattern::{self, Match, PatternBody, Searcher};
+use crate::text::search::write_joined;
+use crate::{Builtin, Context, ErrorKind, IntoValue, Result, Value};
+
+/// Declares a function of a subject, a pattern and perhaps more strings. A constant pattern is
+/// compiled with the program.
+macro_rules! regex_function {
+    ($signature:literal, |$cx:ident, $text:ident, $searcher:ident $(, $more:ident)*| $body:expr) => {{
+        const BODY: PatternBody = |$cx, $searcher, args| {
+            let mut args = Arguments::new($signature, args);
+            let ($text, _pattern): (&str, &str) = (args.take()?, args.take()?);
+            $(let $more: &str = args.take()?;)*
+            $cx.charge_text($text.len())?;
+            Ok(IntoValue::into_value($body, $cx.arena))
+        };
+        Builtin::new($signature, |cx, args| compile_and_call(cx, $signature, BODY, args))
+            .prepared_by(|args, _| pattern::prepare($signature, &re2::FLAVOR, BODY, args))
+    }};
+}
+
+pub const FUNCTIONS: &[Builtin] = &[
+    regex_function!("text.match_regex(source, pattern)", |cx, text, searcher| {
+        searcher.first(text, false)?.is_some()
+    }),
+    regex_function!("text.find_all_regex(source, pattern)", |cx, text, searcher| {
+        let mut matches = Matches::new(cx, text);
+        searcher.each(text, usize::MAX, |found| matches.add(cx, found.range().start, found.group(0)))?;
+        matches.finish(cx)?
+    }),
+    regex_function!("text.replace_all_regex(source, pattern, replacement)", |cx, text, searcher, new| {
+        replace_all(cx, text, searcher, new)?
+    }),
+];
+
+fn compile_and_call<'a>(
+    cx: &mut Context<'a>,
+    signature: &'static str,
+    body: PatternBody,
+    args: &[Value<'a>],
+) -> Result<Value<'a>> {
+    let mut strings = Arguments::new(signature, args);
+    args.iter().try_for_each(|_| strings.take::<&str>().map(drop))?;
+    pattern::call(cx, &re2::FLAVOR, None, body, args).map_err(|error| match error.kind() {
+        ErrorKind::Value => Tag::Value.error(error),
+        _ => error,
+    })
+}
+
+fn replace_all<'a>(
+    cx: &mut Context<'a>,
+    text: &'a str,
+    searcher: &mut Searcher<'_>,
+    replacement: &'a str,
+) -> Result<&'a str> {
+    let (groups, mut pieces, mut length, mut copied) = (searcher.group_count(), cx.vec(0)?, 0, 0);
+    let mut add = |cx: &mut Context<'a>, piece: &'a str| {
+        length += piece.len();
+        check_length(length)?;
+        if piece.is_empty() { Ok(()) } else { cx.push(&mut pieces, piece) }
+    };
+    searcher.each(text, usize::MAX, |found| {
+        cx.charge(1 + replacement.len() / 16)?;
+        add(cx, &text[copied..found.range().start])?;
+        copied = found.range().end;
+        expand(replacement, found, groups, |piece| add(cx, piece))
+    })?;
+    add(cx, &text[copied..])?;
+    cx.charge_text(length)?;
+    cx.write(length, |out| write_joined(out, pieces.iter().copied(), ""))
+}
+
+/// Gives `add` the pieces of a replacement, in which `\0` to `\9` are groups and `\\` is a backslash.
+fn expand<'a>(
+    mut replacement: &'a str,
+    found: Match<'_, 'a>,
+    groups: usize,
+    mut add: impl FnMut(&'a str) -> Result<()>,
+) -> Result<()> {
+    while let Some((before, after)) = replacement.split_once('\\') {
+        add(before)?;
+        let (piece, used) = match after.bytes().next() {
+            Some(digit @ b'0'..=b'9') => match usize::from(digit - b'0') {
+                group if group <= groups => (found.group(group), 1),
+                group => {
+                    return Err(tagged!(Value, "the replacement uses group {group}, which the pattern lacks"));
+                }
+            },
+            next => ("\\", usize::from(next == Some(b'\\'))),
+        };
+        add(piece)?;
+        replacement = &after[used..];
+    }
+    add(replacement)
+}
