@@ -12,6 +12,8 @@ pub mod dynamic;
 mod emit;
 mod faults;
 mod fold;
+#[cfg(feature = "gcw")]
+pub mod gcw;
 mod ir;
 #[cfg(feature = "just")]
 pub mod just;
