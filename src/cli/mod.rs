@@ -10,6 +10,8 @@ mod explain;
 mod failure;
 #[cfg(feature = "fetch")]
 mod fetch;
+#[cfg(feature = "gcw")]
+mod gcw;
 mod options;
 mod parameters;
 mod progress;

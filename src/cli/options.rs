@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
@@ -86,8 +87,14 @@ impl Engine {
 
     /// The library with the host's functions that the command has.
     pub fn library(&self) -> FunctionLibrary {
+        static STANDARD: LazyLock<FunctionLibrary> = LazyLock::new(|| {
+            let library = FunctionLibrary::new();
+            #[cfg(feature = "gcw")]
+            let library = super::gcw::with_host_functions(library);
+            library
+        });
         #[cfg_attr(not(feature = "fetch"), expect(unused_mut))]
-        let mut library = FunctionLibrary::new();
+        let mut library = STANDARD.clone();
         #[cfg(feature = "fetch")]
         if !self.allow_fetch.is_empty() {
             let fetcher = Fetcher::new(&self.allow_fetch);

@@ -133,6 +133,10 @@ impl Request {
                 ExprValue::unresolved(declared.clone().unwrap_or(ExprType::ANY)),
                 declared.unwrap_or(ExprType::ANY),
             ),
+            #[cfg(feature = "gcw")]
+            Some(value) if self.shape.dialect == Dialect::Gcw => {
+                (super::gcw::with_bytes(value)?, ExprType::ANY)
+            }
             Some(value) if self.shape.dialect != Dialect::OpenJd => (value, ExprType::ANY),
             Some(value) => {
                 let typed = ExprValue::with_type(value, declared.as_ref().unwrap_or(&ExprType::ANY));

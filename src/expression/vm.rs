@@ -52,7 +52,7 @@ impl Limits {
 /// It is usable again after any error, and after a host's function has panicked. No run can read
 /// anything that an earlier one left. See [`Compiler`](crate::Compiler) for an example.
 #[derive(Default)]
-pub struct Vm(Machine);
+pub struct Vm(pub(super) Machine);
 
 impl Vm {
     /// A VM with the default limits.

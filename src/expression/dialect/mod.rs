@@ -1,5 +1,7 @@
 //! The languages. Each is one [`Language`] in a module of its own, behind a feature of its name.
 
+#[cfg(feature = "gcw")]
+mod gcw;
 #[cfg(feature = "just")]
 mod just;
 #[cfg(feature = "jx")]
@@ -84,6 +86,8 @@ dialects! {
     Just just "The JSON expressions of the justbuild build system.";
     #[cfg(feature = "recipe")]
     Recipe recipe "The conditions on the steps of an amplihack recipe.";
+    #[cfg(feature = "gcw")]
+    Gcw gcw "Google Cloud Workflows: what stands inside `${ }`.";
 }
 
 impl Dialect {
