@@ -1,0 +1,322 @@
+//! Google Cloud Workflows, beyond what the expression cases cover.
+#![cfg(all(feature = "cli", feature = "gcw"))]
+
+use std::sync::atomic::{AtomicI64, Ordering};
+
+use common::{jobexpr, json_lines, seeded};
+use jobexpr::{
+    Compiler, Dialect, Error, ErrorKind, ExprType, ExprValue, FunctionLibrary, Report, SourceFile, Vm,
+};
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
+use serde_json::{Value as Json, json};
+
+mod common;
+
+fn compiler(constants: Json) -> Compiler {
+    let mut compiler = Compiler::for_dialect(Dialect::Gcw);
+    for (name, value) in constants.as_object().unwrap() {
+        compiler.constant(name, serde_json::from_value::<ExprValue>(value.clone()).unwrap());
+    }
+    compiler
+}
+
+fn as_json(value: &ExprValue) -> String {
+    value.as_value_ref().unwrap().json().to_string()
+}
+
+fn evaluate(compiler: &Compiler, source: &str) -> Result<String, Error> {
+    let program = compiler.compile(source)?;
+    Ok(as_json(&Vm::new().run(&program, &program.inputs())?.to_value()))
+}
+
+fn findings(report: &Report) -> Vec<String> {
+    report.diagnostics().iter().map(ToString::to_string).collect()
+}
+
+fn render(text: &str, constants: Json) -> Result<String, String> {
+    let rendered = compiler(constants).render(&SourceFile::new("w.yaml", text));
+    rendered.map(|value| as_json(&value)).map_err(|report| findings(&report).concat())
+}
+
+#[test]
+fn corners_of_the_library() {
+    let compiler = compiler(json!({"least": i64::MIN}));
+    for (source, expected) in [
+        ("least // -1 == least", "true"),
+        ("1e300 // 1", "ValueError"),
+        ("int('-9223372036854775809')", "ValueError"),
+        ("string(1e308 * 10)", r#""+Inf""#),
+        ("[get_type(1), get_type(true), get_type({})]", r#"["integer","boolean","map"]"#),
+        ("if(1, 2, 3)", "TypeError"),
+        ("text.match_regex('a', 1)", "TypeError"),
+        (r"text.match_regex('a-b.c', '^[\w-.]+$')", "true"),
+        (r"text.match_regex('é', '\b|\w')", "false"),
+        (r"text.match_regex('{a}[&<.!', '^{a}[[][&&]\<\Q.\E\041$')", "true"),
+        (r"text.match_regex('aΩ', '^[[:alpha:]]\p{Greek}$')", "true"),
+        (r"text.replace_all_regex('éé', '\B', '-')", r#""-é-é-""#),
+        (r"text.replace_all_regex('a', 'a', '\1')", "ValueError"),
+        ("text.match_regex('a', 'a{1001}')", "ValueError"),
+        ("text.url_decode('%ff')", "ValueError"),
+        ("json.encode_to_string([1e-7, 1.5e300, 1e20])", r#""[1e-7,1.5e+300,100000000000000000000]""#),
+        ("json.encode_to_string({'a': []}, {'prefix': '#', 'indent': ' '})", r##""{\n# \"a\": []\n#}""##),
+        ("time.format(-0.25)", r#""1969-12-31T23:59:59.750000Z""#),
+        ("time.format(1e300)", "ValueError"),
+        ("time.parse('2030-01-31T09:00:00.Z')", "ValueError"),
+    ] {
+        let found = evaluate(&compiler, source).unwrap_or_else(|error| error.name().unwrap().into());
+        assert_eq!(found, expected, "{source}");
+    }
+}
+
+#[test]
+fn host_functions_run_each_time_and_give_values_of_the_language() {
+    static CALLS: AtomicI64 = AtomicI64::new(0);
+    let mut library = FunctionLibrary::new();
+    library
+        .register_dynamic("sys.now", |_| Ok(CALLS.fetch_add(1, Ordering::Relaxed).into()))
+        .register_dynamic("pair", |args| ExprValue::map([("z", args[0]), ("a", args[1])]))
+        .register_dynamic("refuse", |_| Err(Error::new(ErrorKind::Fail, "no").with_name("HttpError")));
+    let mut compiler = compiler(json!({}));
+    compiler.library(library);
+
+    let program = compiler.compile("[sys.now(), sys.now(), false and sys.now() > 0]").unwrap();
+    let (mut vm, inputs) = (Vm::new(), program.inputs());
+    for expected in ["[0,1,false]", "[2,3,false]"] {
+        assert_eq!(vm.run(&program, &inputs).unwrap().value().json().to_string(), expected);
+    }
+    assert_eq!(evaluate(&compiler, "keys(pair(1, 2))").unwrap(), r#"["a","z"]"#);
+    let error = evaluate(&compiler, "1 + refuse()").unwrap_err();
+    assert_eq!((error.name(), error.span()), (Some("HttpError"), Some(4..12)));
+}
+
+#[test]
+fn the_command_has_uuids_and_bytes() {
+    let requests = [
+        json!({"expr": "[len(uuid.generate()), uuid.generate() == uuid.generate()]"}),
+        json!({"expr": "[text.decode(x.y[0]), x.y]", "values": {"x": {"y": [{"$bytes": "aGk="}]}}}),
+        json!({"expr": "x", "values": {"x": {"$bytes": "*"}}}),
+    ];
+    let replies = batch(&requests, &[]);
+    assert_eq!(replies[0]["value"], json!([36, false]));
+    assert_eq!(replies[1]["value"], json!(["hi", [{"$bytes": "aGk="}]]));
+    assert_eq!(replies[2]["error"]["kind"], "value");
+}
+
+#[test]
+fn render_evaluates_values_keys_and_parts() {
+    let document = r#"
+whole: ' ${n + 1} '
+parts: ${n}, ${[null, 2.0]} and $${"}"}
+${"k" + string(n)}: [plain, 1.5, "${n > 1}"]
+bare: ${{"b": "é # y", "a": [n]}} # ${{"a": 1}}
+flow: [${{"a": n}.a}, '${{"a": n}}']
+block: |
+  ${{"a": n}.a}!
+"#;
+    let expected = r#"{"whole":3,"parts":"2, [null, 2.0] and $}","k2":["plain",1.5,true],"bare":{"a":[2],"b":"é # y"},"flow":[2,{"a":2}],"block":"2!\n"}"#;
+    assert_eq!(render(document, json!({"n": 2})).unwrap(), expected);
+}
+
+#[test]
+fn render_places_its_errors() {
+    for (document, expected) in [
+        ("a:\n  - \"\\t${1 + 2 // 0}\"", "2:14: error: a[0]: ZeroDivisionError: division by zero"),
+        (r#"a: ${{"k": nope}}"#, "1:12: error: a: KeyError: unknown variable 'nope'"),
+        ("a: x ${1", "1:6: error: a: this '${' is never closed"),
+        ("${1}: 2", "1:1: error: TypeError: a key must be a string, not int"),
+    ] {
+        assert_eq!(render(document, json!({})).unwrap_err(), expected);
+    }
+}
+
+#[test]
+fn one_document_is_bounded_as_a_whole() {
+    let constants = json!({"big": "x".repeat(250_000)});
+    let copies = render(&"- ${big}\n".repeat(500), constants.clone()).unwrap_err();
+    assert!(copies.contains("results together exceed"), "{copies}");
+    let joined = render("${big}${big}", constants).unwrap_err();
+    assert!(joined.contains("at most 256 KB"), "{joined}");
+    // Its charge is for the worst case, so this reaches the limit quickly.
+    let line = "- ${len(text.replace_all('', long, ''))}\n";
+    let work = render(&line.repeat(100), json!({"long": "x".repeat(8_000_000)}));
+    assert!(work.unwrap_err().contains("40000000 operations"));
+}
+
+#[test]
+fn check_knows_the_subworkflows_and_the_service() {
+    let workflow = r#"main:
+  steps:
+    - first:
+        assign:
+          - fine: ${greet(unknown) + greet(1, 2) + sys.get_env("A") + string(1 / 0)}
+          - count: ${greet() + len(1, 2)}
+          - name: ${{"a": text.to_uper(x)}}
+          - blocks: ${sys.sleep(1)}
+          - syntax: ${1 +} and ${
+greet:
+  params: [name, greeting: Hello]
+  steps: []
+"#;
+    let report = compiler(json!({})).check_file(&SourceFile::new("w.yaml", workflow)).unwrap_err();
+    let found: Vec<_> = report.diagnostics().iter().map(|d| (d.line(), d.column(), d.message())).collect();
+    let expected = [
+        (6, 22, "greet takes 1 or 2 arguments, not 0"),
+        (6, 32, "len(value) takes 1 argument, not 2"),
+        (7, 27, "unknown function 'text.to_uper'; did you mean 'text.to_upper'?"),
+        (8, 23, "unknown function 'sys.sleep'"),
+        (9, 26, "expected a value, but the text ends"),
+        (9, 32, "this '${' is never closed"),
+    ];
+    assert_eq!(found, expected);
+
+    let endless = SourceFile::new("w.yaml", "- ${}\n".repeat(5_000));
+    assert_eq!(compiler(json!({})).check_file(&endless).unwrap_err().diagnostics().len(), 1_001);
+}
+
+#[test]
+fn no_function_makes_a_string_past_the_limit() {
+    let compiler = compiler(json!({"s": "a".repeat(256 << 10), "odd": "<".repeat(100_000)}));
+    assert_eq!(evaluate(&compiler, "len(s + '')").unwrap(), "262144");
+    for source in [
+        "s + 'a'",
+        "text.replace_all(s, '', s)",
+        "text.replace_all_regex(s, 'a', s)",
+        "text.url_encode(odd)",
+        "base64.encode(s)",
+        "json.encode_to_string(odd)",
+        "json.encode_to_string([[[1]]], {'indent': s})",
+        "text.decode(json.encode(odd))",
+    ] {
+        let (mut error, limit) = (None, 2 << 20);
+        let allocated = allocation_counter::measure(|| error = evaluate(&compiler, source).err());
+        let error = error.unwrap();
+        assert_eq!(
+            (error.kind(), error.name()),
+            (ErrorKind::InputLimit, Some("ResourceLimitError")),
+            "{source}"
+        );
+        assert!(allocated.bytes_max < limit, "{source}: {allocated:?}");
+    }
+}
+
+#[test]
+fn large_results_meet_the_memory_limit_first() {
+    let lists = format!("[{}[]]", "[[]],".repeat(40_000));
+    let compiler = compiler(json!({"s": "a".repeat(200_000), "lists": lists}));
+    for source in [
+        "text.find_all(s, '')",
+        "text.find_all_regex(s, '')",
+        "text.split(s, 'a')",
+        "json.decode(lists)",
+        "json.encode([[[1, 2, 3]]], {'indent': s})",
+    ] {
+        let program = compiler.compile(source).unwrap();
+        let (mut vm, mut kind) = (Vm::with_limits(jobexpr::Limits::new().with_memory(1 << 20)), None);
+        let run = || kind = vm.run(&program, &program.inputs()).err().map(|error| error.kind());
+        let allocated = allocation_counter::measure(run);
+        assert_eq!(kind, Some(ErrorKind::MemoryLimit), "{source}");
+        assert!(allocated.bytes_max < 4 << 20, "{source}: {allocated:?}");
+    }
+}
+
+#[test]
+fn the_deepest_inputs_fit_a_small_stack() {
+    let deep =
+        |open: &str, middle: &str, close: &str, depth| open.repeat(depth) + middle + &close.repeat(depth);
+    let work = move || {
+        let map = (0..240).fold(ExprValue::null(), |inner, _| ExprValue::map([("k", inner)]).unwrap());
+        let mut compiler = compiler(json!({"json": deep("[", "", "]", 100_000)}));
+        compiler.constant("m", map);
+        for optimize in [true, false] {
+            compiler.optimize(optimize);
+            for source in [deep("[", "", "]", 200), deep("(", "1", ")", 199), deep("-", "1", "", 399)] {
+                evaluate(&compiler, &source).unwrap();
+            }
+            evaluate(&compiler, "[map.merge_nested(m, m) == m, json.encode(m)]").unwrap();
+            assert_eq!(evaluate(&compiler, &"[".repeat(400)).unwrap_err().kind(), ErrorKind::Syntax);
+            assert_eq!(evaluate(&compiler, "json.decode(json)").unwrap_err().name(), Some("ValueError"));
+        }
+        render(&deep("- ", "${1}", "", 199), json!({})).unwrap();
+    };
+    std::thread::Builder::new().stack_size(2 << 20).spawn(work).unwrap().join().unwrap();
+}
+
+#[test]
+fn a_warm_run_allocates_nothing() {
+    let mut compiler = compiler(json!({}));
+    let slot = compiler.input("s", ExprType::ANY);
+    let source = r#"[s == "a" or len(s) > 3, json.decode(json.encode({"k": text.split(s, " ")})).k[0],
+        text.replace_all_regex(s, "o+", "<\0>"), base64.encode(hash.compute_checksum(text.encode(s), "MD5")),
+        time.format(0, "Asia/Tokyo"), text.url_encode(s) + string(1.5 * len(s))]"#;
+    let program = compiler.compile(source).unwrap();
+    let (mut vm, mut inputs) = (Vm::new(), program.inputs());
+    inputs.set(slot, "two words").unwrap();
+    let mut run = || _ = vm.run(&program, &inputs).unwrap();
+    (0..3).for_each(|_| run());
+    assert_eq!(allocation_counter::measure(run).count_total, 0);
+}
+
+fn batch(requests: &[Json], mode: &[&str]) -> Vec<Json> {
+    let lines: String = requests.iter().map(|request| format!("{request}\n")).collect();
+    json_lines(&jobexpr(&[&["eval", "--batch", "-d", "gcw"], mode].concat(), lines).success())
+}
+
+/// Asserts that the three modes of `eval --batch` give the same replies, and returns those.
+fn agreed_replies(requests: &[Json]) -> Vec<Json> {
+    // A limit can run out at a neighbouring place, since folded work is paid for at once.
+    let essence = |reply: &Json| match reply["error"]["kind"].as_str() {
+        Some(kind) if kind.ends_with("_limit") => reply["error"]["message"].clone(),
+        _ => reply.clone(),
+    };
+    let replies = batch(requests, &[]);
+    assert_eq!(replies.len(), requests.len());
+    for mode in [&["--bind", "constant"][..], &["--no-optimize"]] {
+        for ((request, usual), other) in requests.iter().zip(&replies).zip(batch(requests, mode)) {
+            assert_eq!(essence(usual), essence(&other), "{request} with {mode:?}");
+        }
+    }
+    replies
+}
+
+/// Expressions made by putting smaller ones in the place of each `@` of a form.
+fn expressions() -> impl Strategy<Value = String> {
+    const LEAVES: &str = "0; 2; 2.5; true; false; null; 'a'; '[a-z]'; i; big; d; s; t; l; m; ghost";
+    const FORMS: &str = "(@ + @); (@ - i); (i * @); (@ / 2); (7 // @); (@ % 3); -@; not @; (@ == @); (@ != @); \
+        (@ < @); (i >= @); (@ in l); ('a' not in @); (@ and @); (t or @); (@ == 2 or not (@ in l) and t); \
+        [@, @]; {'a': @, s: @}; {'k': @}.k; l[@]; @[0]; default(@, @); if(@ != 0, @, @); len(@); string(@); \
+        int(@); bool(@); type(@); keys(@); list.concat(l, @); map.get(@, 'a', @); map.merge(m, m, m, @); \
+        map.merge_nested(m, {'b': @}); math.max(@, d); text.split(s, type(@)); text.find_all_regex(s, @); \
+        text.match_regex(@, '^a'); text.replace_all(s, 'a', string(@)); json.decode(json.encode(@)); \
+        json.encode_to_string(@, t); base64.encode(@); time.format(@); len(@, @); nope(@)";
+    let choices = |list: &'static str| select(list.split("; ").collect::<Vec<_>>());
+    choices(LEAVES).prop_map(String::from).prop_recursive(3, 16, 3, move |inner| {
+        (choices(FORMS), proptest::collection::vec(inner, 3)).prop_map(|(form, parts)| {
+            parts.iter().fold(form.to_owned(), |text, part| text.replacen('@', part, 1))
+        })
+    })
+}
+
+#[test]
+fn optimising_is_invisible() {
+    let values = json!({"i": 3, "big": i64::MAX, "d": -0.5, "s": "a banana", "t": true,
+        "l": [2, "a", [null]], "m": {"b": {"c": 1}, "a": "x"}});
+    let (strategy, mut runner) = (expressions(), TestRunner::new(seeded(1)));
+    let request = |number: u64| {
+        let mut request =
+            json!({"expr": strategy.new_tree(&mut runner).unwrap().current(), "values": values});
+        match number % 8 {
+            0 => request["operation_limit"] = json!(number % 11),
+            1 => request["memory_limit"] = json!(number % 300),
+            _ => {}
+        }
+        request
+    };
+    let replies = agreed_replies(&(0..4_000).map(request).collect::<Vec<_>>());
+    assert!(
+        replies.iter().all(|reply| !["internal", "syntax"].map(Json::from).contains(&reply["error"]["kind"]))
+    );
+    assert!(replies.iter().filter(|reply| reply.get("value").is_some()).count() > 1_000);
+}
