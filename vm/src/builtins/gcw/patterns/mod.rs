@@ -91,7 +91,10 @@ fn expand<'a>(
             Some(digit @ b'0'..=b'9') => match usize::from(digit - b'0') {
                 group if group <= groups => (found.group(group), 1),
                 group => {
-                    return Err(tagged!(Value, "the replacement uses group {group}, which the pattern lacks"));
+                    return Err(tagged!(
+                        Value,
+                        "the replacement uses group {group}, which the pattern lacks"
+                    ));
                 }
             },
             next => ("\\", usize::from(next == Some(b'\\'))),
