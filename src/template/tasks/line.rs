@@ -151,7 +151,7 @@ impl Line {
     fn fill_steady_holes(&self, filled: &mut Self, results: &[Value<'_>]) {
         filled.bytes.clear();
         filled.holes.clear();
-        let (mut written, mut file) = (0, None);
+        let (mut written, mut file) = (0, None::<usize>);
         for &(offset, hole) in &self.holes {
             filled.bytes.extend_from_slice(&self.bytes[std::mem::replace(&mut written, offset)..offset]);
             match hole {

@@ -39,6 +39,11 @@ impl PatternCache {
     pub(crate) fn replay(&self, work: u64) {
         self.0.borrow_mut().work_done += work;
     }
+
+    /// The pattern work of this evaluation so far, as the operations that take as long.
+    pub fn operations(&self) -> u64 {
+        self.0.borrow().work_done / WORK_PER_OPERATION
+    }
 }
 
 #[derive(Default)]
