@@ -14,11 +14,18 @@ use crate::ir::{Kind, Node, Target};
 use crate::{Expr, Faults, Item, Local, Symbol, emit, nearest};
 
 /// The memory that one compilation works in.
-#[derive(Default)]
 pub struct Workspace {
     /// The tree, and the values of constants.
     pub arena: Arena,
     pub(crate) patterns: PatternCache,
+}
+
+impl Default for Workspace {
+    fn default() -> Self {
+        /// Enough for most expressions, so that the arena is allocated once.
+        const USUAL_BYTES: usize = 4000;
+        Self { arena: Arena::with_capacity(USUAL_BYTES), patterns: PatternCache::default() }
+    }
 }
 
 /// What a compilation is for.
@@ -64,7 +71,7 @@ impl<'c> Builder<'c> {
             settings,
             mode,
             faults: Faults::default(),
-            functions: Vec::new(),
+            functions: Vec::with_capacity(16),
             budget: Budget::new(mode),
             last_local: Local::OUTSIDE.0,
             suggestions_left: 100,

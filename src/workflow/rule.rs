@@ -170,7 +170,7 @@ impl<'v> Rule<'v> {
             files
                 .iter()
                 .filter_map(|&file| names(file))
-                .for_each(|[name, _]| write!(out, "  {label} {}\n", one_line(name)));
+                .for_each(|[name, _]| writeln!(out, "  {label} {}", one_line(name)));
         }
     }
 }

@@ -8,6 +8,9 @@ const PROVISIONAL_STACK_START: Slot = 1 << 14;
 /// A run copies this many constants into its frame at most. Others are loaded when they are needed.
 const MOST_FRAME_CONSTANTS: usize = 128;
 
+/// Most programs have no more instructions than this, and no more slots.
+const USUAL_COUNT: usize = 16;
+
 /// A place in the code. The jumps to it are known before it is.
 #[derive(Default)]
 pub struct Label(Vec<usize>);
@@ -32,9 +35,13 @@ pub struct Assembler<'c> {
 impl<'c> Assembler<'c> {
     pub fn new() -> Self {
         Self {
-            code: Code::default(),
-            fixed: Vec::new(),
-            constant_slots: Vec::new(),
+            code: Code {
+                instructions: Vec::with_capacity(USUAL_COUNT),
+                spans: Vec::with_capacity(USUAL_COUNT),
+                ..Code::default()
+            },
+            fixed: Vec::with_capacity(USUAL_COUNT),
+            constant_slots: Vec::with_capacity(USUAL_COUNT),
             input_slots: hashbrown::HashMap::new(),
             loaded: Vec::new(),
             top: PROVISIONAL_STACK_START,

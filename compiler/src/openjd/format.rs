@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use jobexpr_vm::builtins::openjd::syntax::FORMAT;
+use jobexpr_vm::text::search;
 use jobexpr_vm::types::Types;
 use jobexpr_vm::{Result, Span, error};
 
@@ -33,7 +34,8 @@ pub fn split_format_string(text: &str) -> Result<Vec<Segment>> {
     let fault = |message: &str, at: usize| Err(error!(Syntax, "{message}").at(Span::new(at, at + 2)));
     let (mut segments, mut start) = (Vec::new(), 0);
     while start < text.len() {
-        let find = |from: usize, braces: &str| text[from..].find(braces).map(|offset| from + offset);
+        let find =
+            |from: usize, braces: &str| search::find(&text[from..], braces).map(|offset| from + offset);
         let (open, close) = match (find(start, "{{"), find(start, "}}")) {
             (None, None) => (text.len(), text.len()),
             (Some(open), Some(close)) if open < close => (open, close),

@@ -77,7 +77,9 @@ pub fn prescan(source: &str) -> Result<Prescanned<'_>> {
                 "if" | "else" | "lambda" | "yield" | "for" => level.enclosing += 1,
                 "not" | "await" => level.operators += 1,
                 // The braces of an f-string would hold expressions that this scan does not see.
-                _ if is_template_prefix(token) && source[end..].starts_with(['\'', '"']) => {
+                _ if matches!(source.as_bytes().get(end), Some(b'\'' | b'"'))
+                    && is_template_prefix(token) =>
+                {
                     let error = error!(Syntax, "f-strings are not supported; join the parts with +");
                     return Err(error.at(Span::new(start, end + 1)));
                 }
@@ -135,7 +137,7 @@ fn string_end(bytes: &[u8], start: usize) -> usize {
     let mut at = start + quote.len();
     while at < bytes.len() {
         match &bytes[at..] {
-            rest if rest.starts_with(quote) => return at + quote.len(),
+            rest if rest[0] == quote[0] && rest.starts_with(quote) => return at + quote.len(),
             [b'\n' | b'\r', ..] if quote.len() == 1 => return at,
             [b'\\', b'\r', b'\n', ..] => at += 3,
             [b'\\', ..] => at += 2,

@@ -77,8 +77,10 @@ impl Space {
 
     /// The number of tasks for which an input holds still; 0 if it has one value.
     pub fn period(&self, input: usize) -> u64 {
-        let dimension = &self.dimensions[input / 2];
-        if dimension.length == 1 { 0 } else { dimension.stride }
+        // A job parameter whose value was refused is an input too, of a program that never runs.
+        self.dimensions
+            .get(input / 2)
+            .map_or(1, |dimension| if dimension.length == 1 { 0 } else { dimension.stride })
     }
 
     /// The number of inputs that the space has numbers for.
