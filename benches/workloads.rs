@@ -1,5 +1,6 @@
 //! Criterion benchmarks over the files in `workloads/`. `peers/` compares other engines on them.
 
+use std::fs;
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
 
@@ -13,7 +14,7 @@ fn workload(name: &str) -> PathBuf {
 
 fn templates(criterion: &mut Criterion) {
     const TASKS: u64 = 20_000;
-    for name in ["frames", "tiles", "chunks"] {
+    for name in ["frames", "tiles", "chunks", "udims", "grid"] {
         let load =
             || Template::open(workload(&format!("{name}.yaml"))).unwrap().bind(&JobOptions::new()).unwrap();
         let (job, options) = (load(), ExpandOptions::new().tasks(..TASKS));
@@ -26,15 +27,25 @@ fn templates(criterion: &mut Criterion) {
     }
 }
 
+/// Every line of every `.jsonl` workload.
+fn expression_cases() -> Vec<Json> {
+    let mut files: Vec<_> = fs::read_dir(workload("")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    files.retain(|file| file.extension().is_some_and(|extension| extension == "jsonl"));
+    files.sort();
+    let texts: Vec<_> = files.iter().map(|file| fs::read_to_string(file).unwrap()).collect();
+    texts.iter().flat_map(|text| text.lines()).map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
 fn expressions(criterion: &mut Criterion) {
-    for line in std::fs::read_to_string(workload("expressions.jsonl")).unwrap().lines() {
-        let case: Json = serde_json::from_str(line).unwrap();
-        let mut compiler = Compiler::for_dialect(case["dialect"].as_str().unwrap().parse().unwrap());
+    for case in expression_cases() {
+        // A language may be left out of the build.
+        let Ok(dialect) = case["dialect"].as_str().unwrap().parse() else { continue };
+        let mut compiler = Compiler::for_dialect(dialect);
         let declare = |(name, value): (&String, &Json)| {
-            let declared: ExprType = case["types"][name].as_str().unwrap_or("any").parse().unwrap();
-            let value =
-                ExprValue::with_type(serde_json::from_value::<ExprValue>(value.clone()).unwrap(), &declared)
-                    .unwrap();
+            let mut value: ExprValue = serde_json::from_value(value.clone()).unwrap();
+            if let Some(declared) = case["types"][name].as_str() {
+                value = ExprValue::with_type(value, &declared.parse::<ExprType>().unwrap()).unwrap();
+            }
             (compiler.input(name, value.expr_type()), value)
         };
         let values: Vec<_> = case["values"].as_object().unwrap().iter().map(declare).collect();

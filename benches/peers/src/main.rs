@@ -1,9 +1,19 @@
 //! Runs jobexpr and its peers on the same work, checks that their outputs agree, and prints the
 //! tables of docs/performance.md. Arguments name the tables to print; the default is all of them.
+//! `--write` also puts them in that page, and redraws its chart.
 
+mod case;
+mod chart;
+mod engines;
 mod expressions;
-mod processes;
+mod jx;
+mod languages;
+mod metering;
+mod page;
+mod process;
+mod startup;
 mod table;
+mod templates;
 mod timing;
 
 use std::path::{Path, PathBuf};
@@ -14,8 +24,15 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 type Measure = fn() -> Result<Table>;
 
-const TABLES: &[(&str, Measure)] =
-    &[("templates", processes::templates), ("expressions", expressions::against_the_reference)];
+const TABLES: &[(&str, Measure)] = &[
+    ("templates", templates::measure),
+    ("expressions", expressions::measure),
+    ("engines", engines::measure),
+    ("startup", startup::measure),
+    ("languages", languages::measure),
+    ("jx", jx::measure),
+    ("metering", metering::measure),
+];
 
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
@@ -26,15 +43,24 @@ fn workload(name: &str) -> PathBuf {
 }
 
 fn main() -> Result<()> {
-    let wanted: Vec<_> = std::env::args().skip(1).collect();
-    if let Some(unknown) = wanted.iter().find(|name| TABLES.iter().all(|table| table.0 != *name)) {
-        return Err(format!("there is no table {unknown}").into());
+    let (write, wanted): (Vec<_>, Vec<_>) = std::env::args().skip(1).partition(|word| word == "--write");
+    let names: Vec<_> = TABLES.iter().map(|table| table.0).collect();
+    if let Some(unknown) = wanted.iter().find(|name| !names.contains(&name.as_str())) {
+        return Err(format!("there is no table {unknown}; there are {}", names.join(", ")).into());
     }
-    processes::build()?;
-    for (_, measure) in
-        TABLES.iter().filter(|table| wanted.is_empty() || wanted.iter().any(|name| name == table.0))
-    {
-        println!("{}", measure()?);
+    for &(name, measure) in TABLES {
+        if !wanted.is_empty() && !wanted.iter().any(|wanted| wanted == name) {
+            continue;
+        }
+        if name == "jx" && !jx::peer_is_installed() {
+            eprintln!("Skipping the table jx: jx2json, of CCTools, is not installed.\n");
+            continue;
+        }
+        let table = measure()?;
+        println!("## {name}\n\n{table}");
+        if !write.is_empty() {
+            page::update(name, &table)?;
+        }
     }
     Ok(())
 }

@@ -28,8 +28,10 @@ pub fn race<const N: usize>(rounds: usize, mut contenders: [Contender<'_>; N]) -
             samples.push(time(contender, repeats).as_secs_f64() * 1e9 / f64::from(repeats));
         }
     }
-    samples.map(|mut samples| {
-        samples.sort_by(f64::total_cmp);
-        samples[samples.len() / 2]
-    })
+    samples.map(median)
+}
+
+pub fn median(mut samples: Vec<f64>) -> f64 {
+    samples.sort_by(f64::total_cmp);
+    samples[samples.len() / 2]
 }
