@@ -47,5 +47,6 @@ pub use workflow::Workflow;
 
 /// Runs the Rust blocks of the manual.
 #[cfg(doctest)]
+#[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/library.md")]
 struct Manual;

@@ -3,14 +3,10 @@
 
 use std::sync::atomic::{AtomicI64, Ordering};
 
-use common::{jobexpr, json_lines, seeded};
+use common::{jobexpr, json_lines};
 use jobexpr::{
     Compiler, Dialect, Error, ErrorKind, ExprType, ExprValue, FunctionLibrary, Report, SourceFile, Vm,
 };
-use proptest::prelude::*;
-use proptest::sample::select;
-use proptest::strategy::ValueTree;
-use proptest::test_runner::TestRunner;
 use serde_json::{Value as Json, json};
 
 mod common;
@@ -262,61 +258,4 @@ fn a_warm_run_allocates_nothing() {
 fn batch(requests: &[Json], mode: &[&str]) -> Vec<Json> {
     let lines: String = requests.iter().map(|request| format!("{request}\n")).collect();
     json_lines(&jobexpr(&[&["eval", "--batch", "-d", "gcw"], mode].concat(), lines).success())
-}
-
-/// Asserts that the three modes of `eval --batch` give the same replies, and returns those.
-fn agreed_replies(requests: &[Json]) -> Vec<Json> {
-    // A limit can run out at a neighbouring place, since folded work is paid for at once.
-    let essence = |reply: &Json| match reply["error"]["kind"].as_str() {
-        Some(kind) if kind.ends_with("_limit") => reply["error"]["message"].clone(),
-        _ => reply.clone(),
-    };
-    let replies = batch(requests, &[]);
-    assert_eq!(replies.len(), requests.len());
-    for mode in [&["--bind", "constant"][..], &["--no-optimize"]] {
-        for ((request, usual), other) in requests.iter().zip(&replies).zip(batch(requests, mode)) {
-            assert_eq!(essence(usual), essence(&other), "{request} with {mode:?}");
-        }
-    }
-    replies
-}
-
-/// Expressions made by putting smaller ones in the place of each `@` of a form.
-fn expressions() -> impl Strategy<Value = String> {
-    const LEAVES: &str = "0; 2; 2.5; true; false; null; 'a'; '[a-z]'; i; big; d; s; t; l; m; ghost";
-    const FORMS: &str = "(@ + @); (@ - i); (i * @); (@ / 2); (7 // @); (@ % 3); -@; not @; (@ == @); (@ != @); \
-        (@ < @); (i >= @); (@ in l); ('a' not in @); (@ and @); (t or @); (@ == 2 or not (@ in l) and t); \
-        [@, @]; {'a': @, s: @}; {'k': @}.k; l[@]; @[0]; default(@, @); if(@ != 0, @, @); len(@); string(@); \
-        int(@); bool(@); type(@); keys(@); list.concat(l, @); map.get(@, 'a', @); map.merge(m, m, m, @); \
-        map.merge_nested(m, {'b': @}); math.max(@, d); text.split(s, type(@)); text.find_all_regex(s, @); \
-        text.match_regex(@, '^a'); text.replace_all(s, 'a', string(@)); json.decode(json.encode(@)); \
-        json.encode_to_string(@, t); base64.encode(@); time.format(@); len(@, @); nope(@)";
-    let choices = |list: &'static str| select(list.split("; ").collect::<Vec<_>>());
-    choices(LEAVES).prop_map(String::from).prop_recursive(3, 16, 3, move |inner| {
-        (choices(FORMS), proptest::collection::vec(inner, 3)).prop_map(|(form, parts)| {
-            parts.iter().fold(form.to_owned(), |text, part| text.replacen('@', part, 1))
-        })
-    })
-}
-
-#[test]
-fn optimising_is_invisible() {
-    let values = json!({"i": 3, "big": i64::MAX, "d": -0.5, "s": "a banana", "t": true,
-        "l": [2, "a", [null]], "m": {"b": {"c": 1}, "a": "x"}});
-    let (strategy, mut runner) = (expressions(), TestRunner::new(seeded(1)));
-    let request = |number: u64| {
-        let mut request =
-            json!({"expr": strategy.new_tree(&mut runner).unwrap().current(), "values": values});
-        match number % 8 {
-            0 => request["operation_limit"] = json!(number % 11),
-            1 => request["memory_limit"] = json!(number % 300),
-            _ => {}
-        }
-        request
-    };
-    let replies = agreed_replies(&(0..4_000).map(request).collect::<Vec<_>>());
-    assert!(
-        replies.iter().all(|reply| !["internal", "syntax"].map(Json::from).contains(&reply["error"]["kind"]))
-    );
-    assert!(replies.iter().filter(|reply| reply.get("value").is_some()).count() > 1_000);
 }

@@ -4,14 +4,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use common::{jobexpr, json_lines, read, repository, seeded};
+use common::{json_lines, read, repository};
 use jobexpr::{
     Compiler, Dialect, Error, ErrorKind, ExprValue, FunctionLibrary, Limits, Severity, SourceFile, Vm,
 };
-use proptest::prelude::*;
-use proptest::sample::select;
-use proptest::strategy::ValueTree;
-use proptest::test_runner::TestRunner;
 use serde_json::{Value as Json, json};
 
 mod common;
@@ -205,75 +201,4 @@ fn a_warm_run_allocates_nothing() {
         (0..3).for_each(|_| run());
         assert_eq!(allocation_counter::measure(run).count_total, 0, "{}", request["id"]);
     }
-}
-
-fn expressions() -> impl Strategy<Value = Json> {
-    let literals = [
-        json!(null),
-        json!(true),
-        json!(0),
-        json!(2),
-        json!("a/b.c"),
-        json!([]),
-        json!(["a", "b"]),
-        json!({}),
-    ];
-    let variables = ["n", "s", "list", "map", "unset", "_", "$1", "$_"].map(var);
-    select([literals, variables].concat()).prop_recursive(4, 24, 3, |inner| {
-        (inner.clone(), inner.clone(), inner).prop_flat_map(|(a, b, c)| {
-            let on_lists = ["and", "or", "++", "nub_left", "nub_right", "reverse", "length", "enumerate", "map_union"];
-            let on_anything = ["not", "and", "range", "json_encode", "keys", "join", "set", "basename"];
-            let mut forms = vec![
-                json!([a, b]),
-                json!({"type": "var", "name": "unset", "default": a}),
-                json!({"type": "let*", "bindings": [["_", a], ["s", b]], "body": c}),
-                json!({"type": "if", "cond": a, "then": b, "else": c}),
-                json!({"type": "cond", "cond": [[a, b], [b, c]]}),
-                json!({"type": "case", "expr": var("s"), "case": {"a": a, "text": b}, "default": c}),
-                json!({"type": "case*", "expr": a, "case": [[b, c]], "default": b}),
-                json!({"type": "==", "$1": a, "$2": b}),
-                json!({"type": "`", "$1": {"k": [unary(",", a.clone()), unary(",@", json!([b]))]}}),
-                json!({"type": "foreach", "range": a, "body": b}),
-                json!({"type": "foreach_map", "range": var("map"), "body": a}),
-                json!({"type": "zip_with", "range_1": [a, b], "range_2": var("list"), "body": c}),
-                json!({"type": "foldl", "range": [a, 1], "start": b, "body": c}),
-                json!({"type": "lookup", "key": "k", "map": {"type": "singleton_map", "key": "k", "value": a}, "default": b}),
-                json!({"type": "[]", "list": [a], "index": b, "default": c}),
-                json!({"type": "to_subdir", "$1": var("map"), "flat": a, "msg": b}),
-                json!({"type": "context", "$1": a, "msg": b}),
-                json!({"type": "assert", "$1": a, "predicate": b, "msg": c}),
-                json!({"type": "assert_non_empty", "$1": a, "msg": b}),
-            ];
-            forms.extend(on_lists.map(|name| unary(name, json!([a, b]))));
-            forms.extend(on_anything.map(|name| unary(name, a.clone())));
-            select(forms)
-        })
-    })
-}
-
-#[test]
-fn optimising_is_invisible() {
-    let values = json!({"n": 3, "s": "text", "list": [1, "two", [3]], "map": {"x/k": "v", "k": [1]}});
-    let (mut runner, expressions) = (TestRunner::new(seeded(1)), expressions());
-    let mut request = || {
-        let expression = expressions.new_tree(&mut runner).unwrap().current();
-        json!({"dialect": "just", "expr": expression.to_string(), "values": values})
-    };
-    assert!(assert_modes_agree(&(0..1_000).map(|_| request()).collect::<Vec<_>>()) > 200);
-}
-
-/// Asserts that `eval --batch` gives the same replies in its three modes, and says how many are values.
-fn assert_modes_agree(requests: &[Json]) -> usize {
-    let input: String = requests.iter().map(|request| format!("{request}\n")).collect();
-    let modes: [&[&str]; 3] = [&[], &["--bind", "constant"], &["--no-optimize"]];
-    let [default, others @ ..] =
-        modes.map(|mode| json_lines(&jobexpr(&[&["eval", "--batch"], mode].concat(), &input).success()));
-    for replies in others {
-        assert_eq!(replies.len(), requests.len());
-        for ((request, a), b) in requests.iter().zip(&default).zip(&replies) {
-            assert_ne!(a["error"]["kind"], "internal", "{request}");
-            assert_eq!(a, b, "{request}");
-        }
-    }
-    default.iter().filter(|reply| reply.get("value").is_some()).count()
 }

@@ -1,15 +1,7 @@
 //! Recipe conditions, beyond what their cases can say: errors, files and limits.
 #![cfg(all(feature = "recipe", feature = "cli"))]
 
-use common::{jobexpr, json_lines, seeded};
 use jobexpr::{Compiler, Dialect, Error, ErrorKind, ExprType, ExprValue, Limits, SourceFile, Vm};
-use proptest::prelude::*;
-use proptest::sample::select;
-use proptest::strategy::ValueTree;
-use proptest::test_runner::TestRunner;
-use serde_json::{Value as Json, json};
-
-mod common;
 
 fn compiler() -> Compiler {
     Compiler::for_dialect(Dialect::Recipe)
@@ -111,70 +103,4 @@ fn the_worst_inputs_meet_a_limit() {
     ] {
         assert!(evaluate(&source).unwrap_err().kind().is_limit(), "{source}");
     }
-}
-
-fn conditions() -> impl Strategy<Value = String> {
-    let leaves =
-        ["0", "3", "'3'", "''", "' a,B '", "true", "n", "s", "list", "map", "map.k", "list[1]", "unset"];
-    let forms = [
-        "(A and B)",
-        "(A or B)",
-        "(not A)",
-        "(A == B)",
-        "(A != B)",
-        "(A < B)",
-        "(A >= B)",
-        "(A in B)",
-        "(A not in B)",
-        "[(A), n]",
-        "int(A)",
-        "float(A)",
-        "str(A)",
-        "bool(A)",
-        "len(A)",
-        "min(A, B)",
-        "max(A, B, n, s)",
-        "str(A).title()",
-        "str(A).strip()",
-        "str(A).split(B)",
-        "s.replace(A, B)",
-        "s.join(A)",
-        "s.count(A)",
-        "str(A).find(B)",
-        "str(A).startswith(B)",
-        "max(A, B).upper()",
-    ];
-    select(leaves.to_vec()).prop_map(String::from).prop_recursive(4, 24, 2, move |inner| {
-        (select(forms.to_vec()), inner.clone(), inner).prop_map(|(form, a, b)| {
-            let pieces: Vec<_> = form.split('A').map(|piece| piece.replace('B', &b)).collect();
-            pieces.join(&a)
-        })
-    })
-}
-
-#[test]
-fn optimising_is_invisible() {
-    let values = json!({"n": 3, "s": "a text", "list": [3, "a", [1.5]], "map": {"k": 7, "a": "v"}});
-    let (mut runner, conditions) = (TestRunner::new(seeded(1)), conditions());
-    let mut request = || {
-        let condition = conditions.new_tree(&mut runner).unwrap().current();
-        json!({"dialect": "recipe", "expr": condition, "values": values})
-    };
-    assert!(assert_modes_agree(&(0..1_000).map(|_| request()).collect::<Vec<_>>()) > 500);
-}
-
-/// Asserts that `eval --batch` gives the same replies in its three modes, and says how many are values.
-fn assert_modes_agree(requests: &[Json]) -> usize {
-    let input: String = requests.iter().map(|request| format!("{request}\n")).collect();
-    let modes: [&[&str]; 3] = [&[], &["--bind", "constant"], &["--no-optimize"]];
-    let [default, others @ ..] =
-        modes.map(|mode| json_lines(&jobexpr(&[&["eval", "--batch"], mode].concat(), &input).success()));
-    for replies in others {
-        assert_eq!(replies.len(), requests.len());
-        for ((request, a), b) in requests.iter().zip(&default).zip(&replies) {
-            assert_ne!(a["error"]["kind"], "internal", "{request}");
-            assert_eq!(a, b, "{request}");
-        }
-    }
-    default.iter().filter(|reply| reply.get("value").is_some()).count()
 }

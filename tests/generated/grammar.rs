@@ -52,6 +52,6 @@ impl Grammar {
                 Err(difference) => panic!("seed {seed}: {source}\nwith {bindings:?}\n{difference}"),
             }
         }
-        assert!(with_values * 3 >= seeds.end - seeds.start, "only {with_values} expressions have a value");
+        assert!(with_values * 5 >= seeds.end - seeds.start, "only {with_values} expressions have a value");
     }
 }

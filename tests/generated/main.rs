@@ -6,11 +6,17 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[cfg(feature = "gcw")]
+mod gcw;
 #[cfg(any(feature = "gcw", feature = "just", feature = "jx", feature = "recipe"))]
 mod grammar;
+#[cfg(feature = "just")]
+mod just;
 #[cfg(feature = "jx")]
 mod jx;
 mod modes;
 mod openjd;
 mod oracle;
 mod random;
+#[cfg(feature = "recipe")]
+mod recipe;
