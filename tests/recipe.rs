@@ -1,5 +1,5 @@
 //! Recipe conditions, beyond what their cases can say: errors, files and limits.
-#![cfg(all(feature = "recipe", feature = "cli"))]
+#![cfg(feature = "recipe")]
 
 use jobexpr::{Compiler, Dialect, Error, ErrorKind, ExprType, ExprValue, Limits, SourceFile, Vm};
 

@@ -111,12 +111,17 @@ impl Inputs {
     #[inline(always)]
     pub fn set<'a>(&mut self, slot: Slot, value: impl Into<Input<'a>>) -> Result<(), Error> {
         match (value.into().0, self.held.get_mut(slot.0)) {
-            (Given::Plain(Value::Int(int)), Some(held)) if held.types.admits(Shape::INT) => {
-                held.state = State::Plain(Value::Int(int));
-                Ok(())
+            (Given::Plain(int @ Value::Int(_)), Some(held)) if held.types.admits(Shape::INT) => {
+                held.state = State::Plain(int)
             }
-            (given, _) => self.set_any(slot, given),
+            (Given::Plain(truth @ (Value::False | Value::True)), Some(held))
+                if held.types.admits(Shape::BOOL) =>
+            {
+                held.state = State::Plain(truth)
+            }
+            (given, _) => return self.set_any(slot, given),
         }
+        Ok(())
     }
 
     #[inline]
