@@ -64,6 +64,13 @@ impl<'a> Context<'a> {
         self.charge(amount / per)
     }
 
+    /// Charges, beyond the usual rate, for a pass that may take long text a byte at a time.
+    #[inline]
+    pub fn surcharge_scan(&mut self, bytes: usize) -> Result<()> {
+        const SHORT: usize = 320;
+        if bytes < SHORT { Ok(()) } else { self.surcharge(bytes, 64) }
+    }
+
     /// Makes text with `write`, which should need about `expected` bytes. If it needs more, the
     /// first pass only measures, and a second writes once the meter has granted the room.
     #[inline]

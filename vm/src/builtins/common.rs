@@ -16,11 +16,22 @@ pub fn bulk(list: Value<'_>) -> usize {
     list.footprint().saturating_sub(list.as_list().map_or(0, |items| (items.len() + 1) * FREE_PER_ITEM))
 }
 
+/// The comparisons of a sort that outgrow the processor's caches. They are slow if they follow pointers.
+#[inline]
+fn uncached_comparisons(count: usize) -> usize {
+    const CACHED_ROUNDS: u32 = 12;
+    count * count.checked_ilog2().unwrap_or(0).saturating_sub(CACHED_ROUNDS) as usize
+}
+
 /// Charges for sorting a list.
 pub fn charge_sort(cx: &mut Context<'_>, list: &List<'_>) -> Result<()> {
     let count = list.items().len();
+    let rounds = count.checked_ilog2().unwrap_or(0) as usize;
     cx.charge(count)?;
-    cx.surcharge(bulk(Value::List(list)).saturating_mul(count.checked_ilog2().unwrap_or(0) as usize), 512)
+
+    let is_flat = Value::List(list).footprint() <= List::OVERHEAD + size_of_val(list.items());
+    cx.surcharge(uncached_comparisons(count), if is_flat { 8 } else { 1 })?;
+    cx.surcharge(bulk(Value::List(list)).saturating_mul(rounds), 512)
 }
 
 /// A list of type `shape` of `count` items, charged for each before any is made.
@@ -82,6 +93,7 @@ pub fn without_repeats<'a>(
         }
         return cx.typed_list(kept, list.shape());
     }
+    cx.surcharge(uncached_comparisons(items.len()), 2)?;
     // Sorting has no worst case for a stranger to find, as hashing would.
     let mut positions = cx.vec(items.len())?;
     positions.extend(0..items.len());

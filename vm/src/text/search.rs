@@ -21,6 +21,13 @@ fn find_bytes(text: &[u8], needle: &[u8]) -> Option<usize> {
     if needle.len() > text.len() { None } else { memmem::find(text, needle) }
 }
 
+/// Charges, beyond the usual rate, for a search. Repetitive text defeats the quick way to find
+/// anything longer than a byte.
+#[inline]
+pub fn surcharge(cx: &mut Context<'_>, text: &str, needle: &str) -> Result<()> {
+    if needle.len() > 1 { cx.surcharge_scan(text.len()) } else { Ok(()) }
+}
+
 /// The byte offset of the last `needle` in `text`.
 pub fn rfind(text: &str, needle: &str) -> Option<usize> {
     if needle.len() > text.len() { None } else { memmem::rfind(text.as_bytes(), needle.as_bytes()) }
@@ -44,8 +51,9 @@ pub fn count(cx: &mut Context<'_>, text: &str, needle: &str) -> Result<usize> {
     if let &[byte] = needle.as_bytes() {
         return Ok(scan::count(text, |block| block.is(byte)));
     }
+    surcharge(cx, text, needle)?;
     // A search starts afresh at each match, which costs far more than reading its bytes.
-    const MATCHES_PER_OPERATION: usize = 8;
+    const MATCHES_PER_OPERATION: usize = 4;
     let mut matches = 0;
     for _ in split(text, needle).skip(1) {
         matches += 1;
@@ -62,7 +70,8 @@ pub fn replace<'a>(cx: &mut Context<'a>, text: &'a str, old: &str, new: &str) ->
     }
     let length = (text.len() - matches * old.len()).saturating_add(matches.saturating_mul(new.len()));
     cx.surcharge(length.saturating_sub(text.len()), 256)?;
-    cx.surcharge(matches, 8)?;
+    cx.surcharge(matches, if old.len() == 1 { 8 } else { 4 })?;
+    surcharge(cx, text, old)?;
     cx.meter.reserve(length)?;
     cx.write(length, |out| write_joined(out, split(text, old), new))
 }
@@ -95,9 +104,13 @@ pub fn strings<'a>(
     pieces: impl Iterator<Item = &'a str>,
 ) -> Result<ArenaVec<'a, Value<'a>>> {
     const USUAL_COUNT: usize = 8;
+    /// A longer list takes fresh memory, which is slower.
+    const LONG: usize = 256;
     let mut items = ArenaVec::with_capacity_in(USUAL_COUNT, cx.arena.bump());
     for piece in pieces {
-        cx.charge(usize::from(items.len() % USUAL_COUNT == USUAL_COUNT - 1))?;
+        let is_due =
+            items.len() % USUAL_COUNT == USUAL_COUNT - 1 || items.len() > LONG && items.len() % 2 == 1;
+        cx.charge(usize::from(is_due))?;
         cx.push(&mut items, cx.arena.string(piece))?;
     }
     Ok(items)

@@ -84,7 +84,7 @@ pub enum Case {
 pub fn charge_lookups(cx: &mut Context<'_>, text: &str) -> Result<()> {
     const SHORT: usize = 32;
     cx.charge_text(text.len())?;
-    if text.len() < SHORT || text.is_ascii() { Ok(()) } else { cx.surcharge(text.len(), 8) }
+    if text.len() < SHORT || text.is_ascii() { Ok(()) } else { cx.surcharge(text.len(), 4) }
 }
 
 /// `text` in another case.

@@ -86,6 +86,7 @@ fn whole<'a>(usage: &str, args: &[Value<'a>], round: fn(f64) -> f64) -> Result<V
 /// What POSIX's `dirname` and `basename` give.
 fn split_path<'p>(cx: &mut Context<'_>, path: &'p str) -> Result<(&'p str, &'p str)> {
     cx.charge_text(path.len())?;
+    cx.surcharge_scan(path.len())?;
     let trimmed = |path: &'p str| Some(path.trim_end_matches('/')).filter(|path| !path.is_empty());
     Ok(match trimmed(path) {
         None if path.is_empty() => (".", "."),
@@ -99,7 +100,7 @@ fn split_path<'p>(cx: &mut Context<'_>, path: &'p str) -> Result<(&'p str, &'p s
 /// `text` as one word for a POSIX shell.
 fn double_quoted<'a>(cx: &mut Context<'a>, text: &str) -> Result<&'a str> {
     cx.charge_text(text.len())?;
-    cx.surcharge(text.len(), 64)?;
+    cx.surcharge(text.len(), 32)?;
     cx.write(text.len() + 8, |out| {
         out.put_char('"');
         for c in text.chars() {

@@ -50,6 +50,7 @@ pub const TEMPLATE: Builtin = builtin!("template", |cx, args @ ..| {
         return Err(misuse("template(string)", &args[..1]));
     };
     cx.charge_text(template.len())?;
+    cx.surcharge(template.len(), 64)?;
     cx.surcharge(scopes.len(), 32)?;
     let mut parts = cx.vec(0)?;
     for piece in pieces(template) {

@@ -44,6 +44,7 @@ macro_rules! membership {
         &[$(
             builtin!(concat!($name, "(string, string) -> bool"), |cx, text: &str, part: &str| {
                 cx.charge_text(text.len())?;
+                search::surcharge(cx, text, part)?;
                 search::find(text, part).is_some() == $present
             }),
             builtin!(concat!($name, "(list[T1], T2) -> bool"), |cx, list: &List, item: Value| {

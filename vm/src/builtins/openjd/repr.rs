@@ -46,7 +46,7 @@ fn cmd<'a>(cx: &mut Context<'a>, value: Value<'a>) -> Result<&'a str> {
 
 /// These writers look at one character at a time.
 fn charge_by_character(cx: &mut Context<'_>, value: Value<'_>) -> Result<()> {
-    cx.surcharge(value.footprint() & !127, 32)
+    cx.surcharge(value.footprint() & !127, 16)
 }
 
 /// How a scripting language writes literals.

@@ -164,19 +164,25 @@ fn stripped<'t>(cx: &mut Context<'_>, text: &str, set: &str, strip: impl Fn() ->
     cx.charge_text(text.len())?;
     cx.surcharge(text.len().saturating_mul(set.len() / 64), 4)?;
     let rest = strip();
-    cx.surcharge((text.len() - rest.len()) & !63, 16)?;
+    cx.surcharge((text.len() - rest.len()) & !63, 8)?;
     Ok(rest)
 }
 
 #[inline]
-fn is_all(cx: &mut Context<'_>, text: &str, test: impl Fn(char) -> bool) -> Result<bool> {
+fn charge_classifying(cx: &mut Context<'_>, text: &str) -> Result<()> {
     charge_lookups(cx, text)?;
+    cx.surcharge_scan(text.len())
+}
+
+#[inline]
+fn is_all(cx: &mut Context<'_>, text: &str, test: impl Fn(char) -> bool) -> Result<bool> {
+    charge_classifying(cx, text)?;
     Ok(!text.is_empty() && text.chars().all(test))
 }
 
 #[inline]
 fn is_in_case(cx: &mut Context<'_>, text: &str, test: impl Fn(char) -> bool) -> Result<bool> {
-    charge_lookups(cx, text)?;
+    charge_classifying(cx, text)?;
     let mut cased = text.chars().filter(|&c| unicode::is_cased(c)).peekable();
     Ok(cased.peek().is_some() && cased.all(test))
 }
@@ -187,11 +193,12 @@ fn locate(
     part: &str,
     find: fn(&str, &str) -> Option<usize>,
 ) -> Result<Option<i64>> {
+    search::surcharge(cx, text, part)?;
     Ok(find(read(cx, text)?, non_empty(part)?).map(|offset| char_count(&text[..offset]) as i64))
 }
 
 fn words<'a>(cx: &mut Context<'a>, text: &'a str) -> Result<Value<'a>> {
-    charge_lookups(cx, text)?;
+    charge_classifying(cx, text)?;
     string_list(cx, text.split(is_space).filter(|word| !word.is_empty()), Shape::STRING_LIST)
 }
 
@@ -213,6 +220,7 @@ fn pieces<'t>(
 
 fn split<'a>(cx: &mut Context<'a>, text: &'a str, separator: &str, most: i64) -> Result<Value<'a>> {
     let separator = non_empty(separator)?;
+    search::surcharge(cx, text, separator)?;
     let cut =
         |text: &'a str| search::find(text, separator).map(|at| (&text[..at], &text[at + separator.len()..]));
     let pieces = pieces(read(cx, text)?, most, cut);
@@ -221,6 +229,7 @@ fn split<'a>(cx: &mut Context<'a>, text: &'a str, separator: &str, most: i64) ->
 
 fn rsplit<'a>(cx: &mut Context<'a>, text: &'a str, separator: &str, most: i64) -> Result<Value<'a>> {
     let separator = non_empty(separator)?;
+    search::surcharge(cx, text, separator)?;
     let cut =
         |text: &'a str| search::rfind(text, separator).map(|at| (&text[at + separator.len()..], &text[..at]));
     let pieces = pieces(read(cx, text)?, most, cut);

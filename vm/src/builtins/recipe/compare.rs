@@ -64,6 +64,7 @@ fn is_in<'a>(cx: &mut Context<'a>, part: Value<'a>, whole: Value<'a>) -> Result<
         Value::String(text) => {
             let part = text_of(cx, part)?;
             cx.charge_text(text.len())?;
+            search::surcharge(cx, text, part)?;
             Ok(search::find(text, part).is_some())
         }
         Value::List(list) => {

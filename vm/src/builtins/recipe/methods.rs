@@ -34,7 +34,10 @@ pub const METHODS: &[Builtin] = &[
         "" => char_count(text) + 1,
         part => search::count(cx, text, part)?,
     }),
-    method!("find", |cx, text, args| search::find(text, string(args, 0)).map_or(-1, |at| at as i64)),
+    method!("find", |cx, text, args| {
+        search::surcharge(cx, text, string(args, 0))?;
+        search::find(text, string(args, 0)).map_or(-1, |at| at as i64)
+    }),
 ];
 
 /// The string that a method is called on, charged for one reading.
@@ -93,7 +96,10 @@ fn split<'a>(cx: &mut Context<'a>, text: &'a str, separator: Option<&str>) -> Re
             string_list(cx, text.split_whitespace(), Shape::ANY_LIST)
         }
         Some("") => string_list(cx, text.split(""), Shape::ANY_LIST),
-        Some(separator) => string_list(cx, search::split(text, separator), Shape::ANY_LIST),
+        Some(separator) => {
+            search::surcharge(cx, text, separator)?;
+            string_list(cx, search::split(text, separator), Shape::ANY_LIST)
+        }
     }
 }
 
