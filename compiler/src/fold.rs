@@ -50,7 +50,7 @@ impl Budget {
         /// A refusal can come after real work, such as compiling a pattern to its size limit.
         const REFUSAL_BYTES: usize = 64 << 10;
         let prepared = (self.prepared_bytes > 0).then(prepare)?;
-        let bytes = prepared.as_ref().map_or(REFUSAL_BYTES, |function| function.size());
+        let bytes = prepared.as_ref().map_or(REFUSAL_BYTES, |function| function.preparation_cost());
         self.prepared_bytes = self.prepared_bytes.saturating_sub(bytes);
         prepared
     }

@@ -128,6 +128,11 @@ pub trait Function: Send + Sync {
     fn size(&self) -> usize {
         0
     }
+
+    /// What making it counts for, in bytes, against the budget of a compilation.
+    fn preparation_cost(&self) -> usize {
+        self.size()
+    }
 }
 
 /// An error is the function that raises it.

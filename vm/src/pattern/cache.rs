@@ -6,12 +6,15 @@ use std::sync::Arc;
 use regex_automata::util::primitives::NonMaxUsize;
 use regex_automata::{hybrid, meta};
 
+use super::compile::{Effort, MAX_COMPILED_BYTES};
 use super::{Flavor, Pattern};
 use crate::{Error, Limits, Result, error};
 
 const MAX_ENTRIES: usize = 64;
 const MAX_BYTES: usize = 16 << 20;
 
+/// The scratch space that a pattern may keep, beyond its own size, while another is in use.
+const MAX_IDLE_SCRATCH_BYTES: usize = 256 << 10;
 /// The pattern work allowed for each operation of the limit.
 const WORK_PER_OPERATION: u64 = 16;
 
@@ -64,6 +67,15 @@ pub(super) struct Entry {
     charged_in: Option<u64>,
 }
 
+impl Entry {
+    fn set_aside(&mut self) {
+        let probe_bytes = self.probe_scratch.as_ref().map_or(0, hybrid::dfa::Cache::memory_usage);
+        if self.scratch.memory_usage() + probe_bytes > self.pattern.size + MAX_IDLE_SCRATCH_BYTES {
+            (self.scratch, self.probe_scratch) = (self.pattern.regex.create_cache(), None);
+        }
+    }
+}
+
 /// What is left of an evaluation's pattern work.
 pub(super) struct Allowance<'s> {
     done: &'s mut u64,
@@ -98,7 +110,10 @@ impl State {
             |pattern: &Pattern| std::ptr::eq(pattern.flavor, flavor) && *pattern.source == *source;
         match self.entries.iter().position(|entry| is_wanted(&entry.pattern)) {
             Some(0) => {}
-            Some(position) => self.entries[..=position].rotate_right(1),
+            Some(position) => {
+                self.entries[0].set_aside();
+                self.entries[..=position].rotate_right(1);
+            }
             None => self.insert(flavor, source, compiled, limit)?,
         }
         let entry = &mut *self.entries[0];
@@ -119,13 +134,21 @@ impl State {
     ) -> Result<()> {
         /// A refused pattern can have cost this much. Some languages go on after one.
         const FAILURE_WORK_PER_BYTE: u64 = 1_000;
+        let mut effort = Effort {
+            most_work: limit.saturating_sub(self.work_done),
+            most_bytes: MAX_COMPILED_BYTES,
+            begun: 0,
+        };
         let pattern = match compiled {
             Some(pattern) => Arc::clone(pattern),
-            None => match Pattern::compile(flavor, source, limit.saturating_sub(self.work_done)) {
+            None => match Pattern::compile(flavor, source, &mut effort) {
                 Ok(pattern) => Arc::new(pattern),
-                Err(error) if error.kind().is_limit() => return Err(error),
+                Err(error) if error.kind().is_limit() => {
+                    self.work_done += effort.begun;
+                    return Err(error);
+                }
                 Err(error) => {
-                    let work = FAILURE_WORK_PER_BYTE * (1 + source.len() as u64);
+                    let work = effort.begun + FAILURE_WORK_PER_BYTE * (1 + source.len() as u64);
                     return Allowance { done: &mut self.work_done, limit }.spend(work).and(Err(error));
                 }
             },
@@ -137,6 +160,9 @@ impl State {
         });
         let kept = kept.count();
         self.entries.truncate(kept);
+        if let Some(last_used) = self.entries.first_mut() {
+            last_used.set_aside();
+        }
         let (scratch, groups) = (pattern.regex.create_cache(), vec![None; pattern.regex.captures_len() * 2]);
         self.entries
             .insert(0, Box::new(Entry { pattern, scratch, probe_scratch: None, groups, charged_in: None }));

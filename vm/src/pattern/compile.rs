@@ -12,7 +12,9 @@ use super::cache::out_of_work;
 use crate::{Error, Result, bail, error, excerpt};
 
 const MAX_SOURCE_BYTES: usize = 64 << 10;
-const MAX_COMPILED_BYTES: usize = 2 << 20;
+pub(super) const MAX_COMPILED_BYTES: usize = 2 << 20;
+/// A search may keep the place of every group for every state of the automaton.
+const MAX_GROUP_BYTES: usize = 16 << 20;
 const MAX_NESTING: u32 = 100;
 const MAX_GROUPS: usize = 200;
 const DFA_CACHE_BYTES: usize = 1 << 20;
@@ -27,6 +29,14 @@ pub struct Flavor {
     pub check: fn(&Ast) -> std::result::Result<(), &'static str>,
 }
 
+/// What compiling one pattern may take.
+pub(super) struct Effort {
+    pub most_work: u64,
+    pub most_bytes: usize,
+    /// The pattern work that is lost if the pattern is refused.
+    pub begun: u64,
+}
+
 /// A compiled pattern.
 pub struct Pattern {
     pub(super) flavor: &'static Flavor,
@@ -36,16 +46,20 @@ pub struct Pattern {
     pub(super) work: u64,
     /// The most pattern work that one byte of a subject can take.
     pub(super) work_per_byte: u64,
+    /// Its bytes, with those that a search may need for its groups.
     pub(super) size: usize,
     hir: Hir,
     probe: OnceLock<Option<DFA>>,
 }
 
 impl Pattern {
-    /// Compiles `source`, unless that would take more than `allowed` pattern work.
-    pub fn compile(flavor: &'static Flavor, source: &str, allowed: u64) -> Result<Self> {
+    /// Compiles `source`, unless that would take more than `effort` allows.
+    pub(super) fn compile(flavor: &'static Flavor, source: &str, effort: &mut Effort) -> Result<Self> {
         if source.len() > MAX_SOURCE_BYTES {
             bail!(InputLimit, "a regular expression may have at most {MAX_SOURCE_BYTES} bytes");
+        }
+        if TranslationWork::new(source).work > effort.most_work {
+            return Err(out_of_work());
         }
         let invalid = |reason: &dyn std::fmt::Display| -> Error {
             error!(Value, "invalid regular expression {}: {reason}", excerpt(source))
@@ -57,9 +71,10 @@ impl Pattern {
         (flavor.check)(&tree).map_err(|e| invalid(&e))?;
 
         let Ok(translation_work) = ast::visit(&tree, TranslationWork::new(text));
-        if translation_work > allowed {
+        if translation_work > effort.most_work {
             return Err(out_of_work());
         }
+        effort.begun = translation_work;
         let hir = regex_syntax::hir::translate::Translator::new()
             .translate(text, &tree)
             .map_err(|e| invalid(e.kind()))?;
@@ -67,12 +82,13 @@ impl Pattern {
         if groups > MAX_GROUPS {
             bail!(InputLimit, "a regular expression may have at most {MAX_GROUPS} groups");
         }
-        let config =
-            Regex::config().nfa_size_limit(Some(MAX_COMPILED_BYTES)).hybrid_cache_capacity(DFA_CACHE_BYTES);
+        let most_bytes = effort.most_bytes.min(MAX_GROUP_BYTES / groups.max(1));
+        effort.begun += 2 * most_bytes as u64;
+        let config = Regex::config().nfa_size_limit(Some(most_bytes)).hybrid_cache_capacity(DFA_CACHE_BYTES);
         let regex = Regex::builder().configure(config).build_from_hir(&hir).map_err(|_| {
             error!(
                 InputLimit,
-                "the regular expression {} compiles to more than {MAX_COMPILED_BYTES} bytes",
+                "the regular expression {} compiles to more than {most_bytes} bytes",
                 excerpt(source)
             )
         })?;
@@ -82,7 +98,7 @@ impl Pattern {
             source: source.into(),
             work: translation_work + 2 * size as u64,
             work_per_byte: positions(&hir).saturating_mul(1 + groups as u64 / 8),
-            size,
+            size: size + size * groups / 2,
             regex,
             hir,
             probe: OnceLock::new(),
@@ -101,10 +117,12 @@ impl Pattern {
     }
 }
 
-/// How many places of the pattern a search can be in at once.
+/// How many places of the pattern a search can be in at once. A class counts for several, since a
+/// row of them can need a new state of the automaton for each byte.
 fn positions(hir: &Hir) -> u64 {
     match hir.kind() {
-        HirKind::Empty | HirKind::Class(_) | HirKind::Look(_) => 1,
+        HirKind::Empty | HirKind::Look(_) => 1,
+        HirKind::Class(_) => 4,
         HirKind::Literal(literal) => literal.0.len() as u64,
         HirKind::Capture(group) => positions(&group.sub).saturating_add(1),
         HirKind::Repetition(repeat) => positions(&repeat.sub)

@@ -46,9 +46,9 @@ pub(crate) fn prepare(
     body: PatternBody,
     args: &[Option<Value<'_>>],
 ) -> Option<Arc<dyn Function>> {
-    /// More than this is left for run time, where it is metered.
-    const MOST_WORK: u64 = 2_000_000;
-    let pattern = Pattern::compile(flavor, (*args.get(1)?)?.as_str()?, MOST_WORK).ok()?;
+    // More than this is left for run time, where it is metered.
+    let mut effort = compile::Effort { most_work: 400_000, most_bytes: 256 << 10, begun: 0 };
+    let pattern = Pattern::compile(flavor, (*args.get(1)?)?.as_str()?, &mut effort).ok()?;
     Some(Arc::new(Prepared { signature, pattern: Arc::new(pattern), body }))
 }
 
@@ -69,5 +69,9 @@ impl Function for Prepared {
 
     fn size(&self) -> usize {
         self.pattern.size
+    }
+
+    fn preparation_cost(&self) -> usize {
+        self.size().max(self.pattern.work as usize / 4)
     }
 }
