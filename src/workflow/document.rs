@@ -127,7 +127,7 @@ impl Document {
                 self.compile(Mode::Literal, &[], |lowering| lowering.definition(&name, node, place))?;
             spent.operations += 4 * program.code.instructions.len() as u64;
             let outcome = machine.run(&program, &&*self).map(|outcome| ExprValue::copy_of(outcome.value));
-            spent.operations += machine.last_operations() + machine.pattern_operations();
+            spent.operations += machine.last_operations() + machine.unreported_operations();
             match outcome {
                 Ok(value) => {
                     spent.peak_memory += value.raw().footprint();

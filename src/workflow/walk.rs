@@ -337,7 +337,7 @@ impl<'w> Walk<'w> {
     fn passes(&mut self, depth: usize) -> Result<bool> {
         let Some(filter) = &self.levels[depth].filter else { return Ok(true) };
         let passes = matches!(self.machine.run(filter, &&self.variables)?.value, Value::True);
-        self.spend(self.machine.last_operations()).map(|()| passes)
+        self.spend(self.last_work()).map(|()| passes)
     }
 
     /// Puts a level at its first item. A source that needs no other level is evaluated only once.
@@ -372,7 +372,7 @@ impl<'w> Walk<'w> {
             });
         let held = Receipt { operations: 0, peak_memory: held.sum() };
         Meter::new(self.document.limits).check_series(held).map_err(|error| error.at(level.span))?;
-        self.spend(self.machine.last_operations() + copied)
+        self.spend(self.last_work() + copied)
     }
 
     /// Opens the levels of the block, and gives its number of rules.
@@ -384,6 +384,10 @@ impl<'w> Walk<'w> {
             self.open(depth)?;
             count.checked_mul(self.variables.levels[depth].0.len()).ok_or_else(|| too_many(self.rule_span))
         })
+    }
+
+    fn last_work(&self) -> u64 {
+        self.machine.last_operations() + self.machine.unreported_operations()
     }
 
     /// The search for each rule has the operation limit of one expression.

@@ -29,17 +29,28 @@ pub struct Frozen {
 impl Frozen {
     /// A copy of `values`.
     pub fn copy_of(values: &[Value<'_>]) -> Self {
-        // Sizing the arena saves growing it by doubling. Shared parts make footprints overstate.
+        Self::copy_of_live(values, 0)
+    }
+
+    /// A copy of `values`, of which `live` bytes are known to have been counted.
+    pub(crate) fn copy_of_live(values: &[Value<'_>], live: usize) -> Self {
+        // Sizing the arena saves growing it by doubling. Shared parts make footprints overstate, and
+        // padding makes them understate by up to a quarter.
         const LARGEST_GUESS: usize = 1 << 20;
+        let largest = LARGEST_GUESS + live + live / 4;
         let guess =
             values.iter().fold(size_of_val(values), |sum, value| value.footprint().saturating_add(sum));
+        let padding = if live > LARGEST_GUESS { guess / 4 } else { 0 };
         let mut size = 0;
-        let cell = Cell::new(MutBorrow::new(Arena::with_capacity(guess.min(LARGEST_GUESS))), |arena| {
-            let arena = &*arena.borrow_mut();
-            let copies = arena.adopt_all(values);
-            size = arena.used();
-            copies
-        });
+        let cell = Cell::new(
+            MutBorrow::new(Arena::with_capacity(guess.saturating_add(padding).min(largest))),
+            |arena| {
+                let arena = &*arena.borrow_mut();
+                let copies = arena.adopt_all(values);
+                size = arena.used();
+                copies
+            },
+        );
         Self { cell, size }
     }
 

@@ -7,10 +7,15 @@
 
 use crate::execute::{Frame, Progress, Stop, execute};
 use crate::memo::Memo;
-use crate::{Arena, Context, Frozen, Limits, Memos, Meter, PatternCache, Program, Receipt, Result, Value};
+use crate::{
+    Arena, Context, Frozen, Limits, Memos, Meter, PatternCache, Program, Receipt, Result, Value, bail,
+};
 
 /// The garbage that a run may always make, and about the most memory that is kept between runs.
 const GARBAGE_FLOOR: usize = 2 << 20;
+
+/// A collection of more bytes than this works in fresh pages from the system, which is slow.
+const LARGE_COLLECTION: usize = 16 << 20;
 
 /// The values of a program's inputs.
 pub trait Inputs<'a> {
@@ -51,6 +56,7 @@ pub struct Machine {
     arguments: Vec<Value<'static>>,
     patterns: PatternCache,
     last_operations: u64,
+    turnover: Turnover,
 }
 
 impl Machine {
@@ -98,6 +104,7 @@ impl Machine {
         }
         self.arena.reset();
         self.patterns.next_evaluation();
+        self.turnover = Turnover::default();
 
         let mut cx = Context::new(&self.arena, &self.patterns, program.settings, self.limits);
         let mut frame = new_frame(program, inputs, &self.arena, memos)?;
@@ -108,7 +115,8 @@ impl Machine {
             let memos = std::mem::take(&mut frame.memos);
             let suspended = Suspended::new(program, frame, top, progress, &cx);
             self.last_operations = cx.meter.limits().operations;
-            let (result, receipt) = suspended.finish(program, inputs, &self.patterns, memos)?;
+            let (result, receipt) =
+                suspended.finish(program, inputs, &self.patterns, memos, &mut self.turnover)?;
             self.last_operations = receipt.operations;
             return Ok(Outcome { value: self.collected_result.insert(result).values()[0], receipt });
         }
@@ -117,9 +125,9 @@ impl Machine {
         Ok(Outcome { value, receipt: cx.meter.receipt() })
     }
 
-    /// The pattern work of the last run, in operations. Its receipt leaves these out.
-    pub fn pattern_operations(&self) -> u64 {
-        self.patterns.operations()
+    /// The pattern work and large collections of the last run, in operations. Its receipt leaves these out.
+    pub fn unreported_operations(&self) -> u64 {
+        self.patterns.operations() + self.turnover.bytes / Turnover::BYTES_PER_OPERATION
     }
 
     #[cold]
@@ -153,6 +161,34 @@ fn recycle(mut values: Vec<Value<'_>>) -> Vec<Value<'static>> {
     values.into_iter().map(|_| Value::Null).collect()
 }
 
+/// The bytes that a run's large collections have dropped and copied. No operation pays for these, and
+/// a large value that stays alive is copied at every one.
+#[derive(Default)]
+struct Turnover {
+    bytes: u64,
+}
+
+impl Turnover {
+    const BYTES_PER_OPERATION: u64 = 128;
+    /// Enough to fill the memory limit by small steps, with a collection at each quarter more.
+    const MEMORY_LIMITS: u64 = 12;
+
+    fn add(&mut self, bytes: usize, limits: Limits) -> Result<()> {
+        self.bytes += if bytes > LARGE_COLLECTION { bytes as u64 } else { 0 };
+        let operations = limits.operations.max(Limits::DEFAULT.operations);
+        let limit = operations
+            .saturating_mul(Self::BYTES_PER_OPERATION)
+            .max((limits.memory as u64).saturating_mul(Self::MEMORY_LIMITS));
+        if self.bytes > limit {
+            bail!(
+                OperationLimit,
+                "the expression exceeds the limit of {limit} bytes on making and moving large values"
+            );
+        }
+        Ok(())
+    }
+}
+
 /// A run between two arenas.
 struct Suspended {
     /// The pending arguments, then the stack.
@@ -168,7 +204,7 @@ impl Suspended {
         let mut roots = frame.arguments;
         let argument_count = roots.len();
         roots.extend_from_slice(&frame.slots[program.code.stack_start..top]);
-        let survivors = Frozen::copy_of(&roots);
+        let survivors = Frozen::copy_of_live(&roots, cx.meter.live);
         Self { survivors, argument_count, progress, meter: cx.meter.clone() }
     }
 
@@ -187,6 +223,7 @@ impl Suspended {
         inputs: &(impl Inputs<'i> + ?Sized),
         patterns: &PatternCache,
         memos: &mut [Memo],
+        turnover: &mut Turnover,
     ) -> Result<(Frozen, Receipt)> {
         loop {
             let allowance = self.allowance();
@@ -200,9 +237,12 @@ impl Suspended {
             match execute(&program.code, &mut frame, &mut progress, &mut cx, allowance)? {
                 Stop::Returned(value) => {
                     drop(frame);
-                    return Ok((Frozen::copy_of(&[value]), cx.meter.receipt()));
+                    return Ok((Frozen::copy_of_live(&[value], cx.meter.live), cx.meter.receipt()));
                 }
-                Stop::Crowded { top } => self = Self::new(program, frame, top, progress, &cx),
+                Stop::Crowded { top } => {
+                    self = Self::new(program, frame, top, progress, &cx);
+                    turnover.add(arena.used() + self.survivors.size(), cx.meter.limits())?;
+                }
             }
         }
     }

@@ -123,6 +123,7 @@ impl<'c> Binder<'c, '_, '_> {
             .machine
             .run(&program, &[][..])
             .map(|outcome| (self.arena.adopt(outcome.value), outcome.receipt));
+        self.spent.operations += self.machine.unreported_operations();
         let (value, receipt) = outcome
             .map_err(|fault| {
                 self.spent.operations +=

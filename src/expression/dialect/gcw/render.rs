@@ -53,7 +53,7 @@ impl Evaluator {
         self.used.operations += output.operations() + (COMPILING + embedded.source.len()) as u64;
         self.used.peak_memory += output.value().0.footprint();
         let kept = meter.check_series(self.used).and_then(|()| keep(output.value().0));
-        self.used.operations += self.vm.0.pattern_operations();
+        self.used.operations += self.vm.0.unreported_operations();
         kept.map_err(|fault| embedded.locate(fault))
     }
 
