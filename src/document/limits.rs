@@ -13,11 +13,12 @@ pub(crate) const MAX_DEPTH: usize = 200;
 /// Keys and values written in a file. No file of 16 MiB reaches it with values of a character or more.
 pub(crate) const MAX_NODES: usize = 10_000_000;
 
-/// Keys and values that all of a file's aliases stand for, together.
-pub(crate) const MAX_ALIASED_NODES: usize = 2_000_000;
+/// Keys and values that all of a file's aliases stand for, together. Each may be an expression to
+/// compile, so this bounds the work that a small file can ask for.
+pub(crate) const MAX_ALIASED_NODES: usize = 250_000;
 
 /// Text that all of a file's aliases stand for, together.
-pub(crate) const MAX_ALIASED_BYTES: usize = 64 * MIB;
+pub(crate) const MAX_ALIASED_BYTES: usize = 16 * MIB;
 
 pub(super) fn check_size(bytes: usize) -> Result<(), SyntaxError> {
     if bytes <= MAX_FILE_BYTES {
