@@ -126,8 +126,11 @@ impl<'c> Binder<'c, '_, '_> {
         self.spent.operations += self.machine.unreported_operations();
         let (value, receipt) = outcome
             .map_err(|fault| {
-                self.spent.operations +=
-                    if fault.kind().is_limit() { self.options.limits.operations() } else { 0 };
+                self.spent.operations += if fault.kind().is_limit() {
+                    self.options.limits.operations()
+                } else {
+                    self.machine.last_operations()
+                };
                 self.report(field, 0, Severity::Error, &fault);
             })
             .ok()?;

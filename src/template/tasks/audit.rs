@@ -101,7 +101,7 @@ fn probe_task(plan: &Plan, cursor: &Cursor<'_>, machine: &mut Machine) -> Vec<(u
             match machine.run(&probe.program, &WithBindings { cursor, first_binding, bindings: &bindings }) {
                 Ok(outcome) => {
                     value = probe.defines.map(|_| Frozen::copy_of(&[outcome.value]));
-                    spent.operations += outcome.receipt.operations;
+
                     spent.peak_memory += value.as_ref().map_or(0, Frozen::size);
                 }
                 Err(fault) => {
@@ -110,6 +110,8 @@ fn probe_task(plan: &Plan, cursor: &Cursor<'_>, machine: &mut Machine) -> Vec<(u
                     faults.push((position, fault));
                 }
             }
+            spent.operations =
+                spent.operations.saturating_add(machine.last_operations() + machine.unreported_operations());
         }
         bindings.extend(probe.defines.map(|_| value));
     }
