@@ -260,7 +260,7 @@ fn alias_bombs_are_refused() {
     };
     assert_faults(
         DocumentFormat::Yaml,
-        &[(&bomb("x"), "20", "values"), (&bomb(&"x".repeat(100_000)), "10", "MiB")],
+        &[(&bomb("x"), "17", "values"), (&bomb(&"x".repeat(100_000)), "8", "MiB")],
     );
 }
 

@@ -50,6 +50,17 @@ fn a_large_value_is_not_copied_without_end() {
 }
 
 #[test]
+fn counted_and_uncounted_work_share_one_allowance() {
+    let counted = "len([[s.startswith('b') for i in range(2200)] for s in ['a' * 1000000]])";
+    let uncounted = "len([[len('b' * 9000000) for i in range(12)] for s in ['a' * 80000000]])";
+    let error = |source: &str| evaluate(Dialect::OpenJd, source, 0, Limits::new()).err();
+    assert_eq!([counted, uncounted].map(error), [None, None]);
+    for both in [format!("{counted} + {uncounted}"), format!("{uncounted} + {counted}")] {
+        assert_eq!(error(&both), Some(ErrorKind::OperationLimit));
+    }
+}
+
+#[test]
 fn idle_patterns_give_up_their_scratch_space() {
     let source = "[[re_search(s, '[01]*1[01]{14}2' + string(i)) == None for i in range(n)] \
         for s in [join([string(i * i * i % 100003 % 2) for i in range(3000)], '')]]";

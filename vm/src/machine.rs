@@ -7,9 +7,7 @@
 
 use crate::execute::{Frame, Progress, Stop, execute};
 use crate::memo::Memo;
-use crate::{
-    Arena, Context, Frozen, Limits, Memos, Meter, PatternCache, Program, Receipt, Result, Value, bail,
-};
+use crate::{Arena, Context, Frozen, Limits, Memos, Meter, PatternCache, Program, Receipt, Result, Value};
 
 /// The garbage that a run may always make, and about the most memory that is kept between runs.
 const GARBAGE_FLOOR: usize = 2 << 20;
@@ -56,7 +54,6 @@ pub struct Machine {
     arguments: Vec<Value<'static>>,
     patterns: PatternCache,
     last_operations: u64,
-    turnover: Turnover,
 }
 
 impl Machine {
@@ -104,7 +101,6 @@ impl Machine {
         }
         self.arena.reset();
         self.patterns.next_evaluation();
-        self.turnover = Turnover::default();
 
         let mut cx = Context::new(&self.arena, &self.patterns, program.settings, self.limits);
         let mut frame = new_frame(program, inputs, &self.arena, memos)?;
@@ -115,8 +111,7 @@ impl Machine {
             let memos = std::mem::take(&mut frame.memos);
             let suspended = Suspended::new(program, frame, top, progress, &cx);
             self.last_operations = cx.meter.limits().operations;
-            let (result, receipt) =
-                suspended.finish(program, inputs, &self.patterns, memos, &mut self.turnover)?;
+            let (result, receipt) = suspended.finish(program, inputs, &self.patterns, memos)?;
             self.last_operations = receipt.operations;
             return Ok(Outcome { value: self.collected_result.insert(result).values()[0], receipt });
         }
@@ -127,7 +122,7 @@ impl Machine {
 
     /// The pattern work and large collections of the last run, in operations. Its receipt leaves these out.
     pub fn unreported_operations(&self) -> u64 {
-        self.patterns.operations() + self.turnover.bytes / Turnover::BYTES_PER_OPERATION
+        self.patterns.operations()
     }
 
     #[cold]
@@ -161,32 +156,14 @@ fn recycle(mut values: Vec<Value<'_>>) -> Vec<Value<'static>> {
     values.into_iter().map(|_| Value::Null).collect()
 }
 
-/// The bytes that a run's large collections have dropped and copied. No operation pays for these, and
-/// a large value that stays alive is copied at every one.
-#[derive(Default)]
-struct Turnover {
-    bytes: u64,
-}
-
-impl Turnover {
+/// What a collection that drops and copies `bytes` is worth in operations. No count covers it, and a
+/// large value that stays alive is copied at every one.
+fn collection_operations(bytes: usize, limits: Limits) -> u64 {
     const BYTES_PER_OPERATION: u64 = 128;
     /// Enough to fill the memory limit by small steps, with a collection at each quarter more.
     const MEMORY_LIMITS: u64 = 12;
-
-    fn add(&mut self, bytes: usize, limits: Limits) -> Result<()> {
-        self.bytes += if bytes > LARGE_COLLECTION { bytes as u64 } else { 0 };
-        let operations = limits.operations.max(Limits::DEFAULT.operations);
-        let limit = operations
-            .saturating_mul(Self::BYTES_PER_OPERATION)
-            .max((limits.memory as u64).saturating_mul(Self::MEMORY_LIMITS));
-        if self.bytes > limit {
-            bail!(
-                OperationLimit,
-                "the expression exceeds the limit of {limit} bytes on making and moving large values"
-            );
-        }
-        Ok(())
-    }
+    let rate = BYTES_PER_OPERATION.max(limits.memory as u64 * MEMORY_LIMITS / limits.allowance());
+    if bytes > LARGE_COLLECTION { bytes as u64 / rate } else { 0 }
 }
 
 /// A run between two arenas.
@@ -223,7 +200,6 @@ impl Suspended {
         inputs: &(impl Inputs<'i> + ?Sized),
         patterns: &PatternCache,
         memos: &mut [Memo],
-        turnover: &mut Turnover,
     ) -> Result<(Frozen, Receipt)> {
         loop {
             let allowance = self.allowance();
@@ -241,7 +217,11 @@ impl Suspended {
                 }
                 Stop::Crowded { top } => {
                     self = Self::new(program, frame, top, progress, &cx);
-                    turnover.add(arena.used() + self.survivors.size(), cx.meter.limits())?;
+                    patterns.add_operations(collection_operations(
+                        arena.used() + self.survivors.size(),
+                        cx.meter.limits(),
+                    ));
+                    self.meter.make_way(patterns.operations())?;
                 }
             }
         }

@@ -15,12 +15,15 @@ impl Limits {
     /// The limits that the OpenJD specification recommends.
     pub const DEFAULT: Self = Self { operations: 10_000_000, memory: 100_000_000 };
 
+    /// The operations that work with no count of its own may be worth. A low limit does not lower it.
+    #[inline]
+    pub(crate) fn allowance(self) -> u64 {
+        self.operations.max(Self::DEFAULT.operations)
+    }
+
     /// The most that the expressions of one task, or of one submission, may use together.
     pub fn for_a_series(self) -> Self {
-        Self {
-            operations: self.operations.max(Self::DEFAULT.operations).saturating_mul(4),
-            memory: self.memory.max(Self::DEFAULT.memory),
-        }
+        Self { operations: self.allowance().saturating_mul(4), memory: self.memory.max(Self::DEFAULT.memory) }
     }
 }
 
@@ -52,6 +55,8 @@ impl Receipt {
 pub struct Meter {
     /// Operations left. Negative means exhausted.
     pub(crate) fuel: i64,
+    /// Operations that were given up to [`make_way`](Self::make_way), and not done.
+    forfeited: i64,
     /// Bytes of the values that were made and not yet consumed.
     pub(crate) live: usize,
     peak: usize,
@@ -63,7 +68,7 @@ pub struct Meter {
 /// Where a [`Meter`] stood when some work began.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Checkpoint {
-    fuel: i64,
+    operations: u64,
     live: usize,
     peak: usize,
 }
@@ -75,7 +80,14 @@ impl Meter {
         // Trimmed so that sums of charges cannot overflow; no machine reaches either bound.
         let limits =
             Limits { operations: limits.operations.min(1 << 61), memory: limits.memory.min(usize::MAX >> 4) };
-        Self { fuel: limits.operations as i64, live: 0, peak: 0, limits, earlier: Receipt::default() }
+        Self {
+            fuel: limits.operations as i64,
+            forfeited: 0,
+            live: 0,
+            peak: 0,
+            limits,
+            earlier: Receipt::default(),
+        }
     }
 
     /// The limits that it enforces.
@@ -86,7 +98,10 @@ impl Meter {
     /// What the current expression has cost so far.
     #[inline]
     pub fn receipt(&self) -> Receipt {
-        Receipt { operations: (self.limits.operations as i64 - self.fuel) as u64, peak_memory: self.peak }
+        Receipt {
+            operations: (self.limits.operations as i64 - self.fuel - self.forfeited) as u64,
+            peak_memory: self.peak,
+        }
     }
 
     /// Counts operations that are about to be done.
@@ -96,6 +111,23 @@ impl Meter {
             return Err(self.out_of_operations());
         }
         self.fuel -= operations as i64;
+        Ok(())
+    }
+
+    /// What the operations so far leave for work that has no count, such as compiling patterns. The
+    /// two kinds share a little more than one allowance, so that their times cannot add up.
+    #[inline]
+    pub(crate) fn spare(&self) -> u64 {
+        let allowance = self.limits.allowance();
+        allowance + allowance / 8 - self.receipt().operations
+    }
+
+    /// Gives up the operations for which `uncounted` work, in all, leaves no room.
+    #[inline]
+    pub(crate) fn make_way(&mut self, uncounted: u64) -> Result<()> {
+        let left = self.spare().checked_sub(uncounted).ok_or_else(|| self.out_of_allowance())?;
+        let given_up = (self.fuel - left as i64).max(0);
+        (self.fuel, self.forfeited) = (self.fuel - given_up, self.forfeited + given_up);
         Ok(())
     }
 
@@ -152,13 +184,19 @@ impl Meter {
 
     /// Starts to measure some work. [`since`](Self::since) must end it.
     pub(crate) fn checkpoint(&mut self) -> Checkpoint {
-        Checkpoint { fuel: self.fuel, live: self.live, peak: std::mem::replace(&mut self.peak, self.live) }
+        Checkpoint {
+            operations: self.receipt().operations,
+            live: self.live,
+            peak: std::mem::replace(&mut self.peak, self.live),
+        }
     }
 
     /// What the work since `start` cost.
     pub(crate) fn since(&mut self, start: Checkpoint) -> Receipt {
-        let receipt =
-            Receipt { operations: (start.fuel - self.fuel) as u64, peak_memory: self.peak - start.live };
+        let receipt = Receipt {
+            operations: self.receipt().operations - start.operations,
+            peak_memory: self.peak - start.live,
+        };
         self.peak = self.peak.max(start.peak);
         receipt
     }
@@ -168,7 +206,7 @@ impl Meter {
     pub(crate) fn next_expression(&mut self) -> Result<()> {
         self.earlier.operations += self.receipt().operations;
         self.earlier.peak_memory += self.live;
-        (self.fuel, self.live, self.peak) = (self.limits.operations as i64, 0, 0);
+        (self.fuel, self.forfeited, self.live, self.peak) = (self.limits.operations as i64, 0, 0, 0);
         if self.earlier.is_within(Limits::DEFAULT) { Ok(()) } else { self.check_series(self.earlier) }
     }
 
@@ -186,7 +224,19 @@ impl Meter {
     }
 
     #[cold]
+    fn out_of_allowance(&self) -> Error {
+        let limit = self.limits.allowance();
+        error!(
+            OperationLimit,
+            "with its regular expressions and its moving of large values, the expression exceeds the limit of {limit} operations"
+        )
+    }
+
+    #[cold]
     pub(crate) fn out_of_operations(&self) -> Error {
+        if self.forfeited > 0 {
+            return self.out_of_allowance();
+        }
         error!(OperationLimit, "the expression exceeds the limit of {} operations", self.limits.operations)
     }
 

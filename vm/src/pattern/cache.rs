@@ -8,7 +8,7 @@ use regex_automata::{hybrid, meta};
 
 use super::compile::{Effort, MAX_COMPILED_BYTES};
 use super::{Flavor, Pattern};
-use crate::{Error, Limits, Result, error};
+use crate::{Error, Meter, Result, error};
 
 const MAX_ENTRIES: usize = 64;
 const MAX_BYTES: usize = 16 << 20;
@@ -40,12 +40,18 @@ impl PatternCache {
     /// Counts work that an earlier evaluation did for this one.
     #[inline]
     pub(crate) fn replay(&self, work: u64) {
-        self.0.borrow_mut().work_done += work;
+        let state = &mut *self.0.borrow_mut();
+        state.work_done = state.work_done.saturating_add(work);
     }
 
     /// The pattern work of this evaluation so far, as the operations that take as long.
     pub fn operations(&self) -> u64 {
-        self.0.borrow().work_done / WORK_PER_OPERATION
+        self.0.borrow().operations()
+    }
+
+    /// Counts other work that has no count, so that patterns get so much less.
+    pub(crate) fn add_operations(&self, operations: u64) {
+        self.replay(operations.saturating_mul(WORK_PER_OPERATION));
     }
 }
 
@@ -96,6 +102,11 @@ pub(super) fn out_of_work() -> Error {
 }
 
 impl State {
+    #[inline]
+    pub fn operations(&self) -> u64 {
+        self.work_done / WORK_PER_OPERATION
+    }
+
     /// The entry for a pattern, which is compiled unless `compiled` has it or it is cached.
     #[inline]
     pub fn entry(
@@ -103,9 +114,9 @@ impl State {
         flavor: &'static Flavor,
         source: &str,
         compiled: Option<&Arc<Pattern>>,
-        limits: Limits,
+        meter: &Meter,
     ) -> Result<(&mut Entry, Allowance<'_>)> {
-        let limit = limits.operations.max(Limits::DEFAULT.operations).saturating_mul(WORK_PER_OPERATION);
+        let limit = meter.limits().allowance().min(meter.spare()).saturating_mul(WORK_PER_OPERATION);
         let is_wanted =
             |pattern: &Pattern| std::ptr::eq(pattern.flavor, flavor) && *pattern.source == *source;
         match self.entries.iter().position(|entry| is_wanted(&entry.pattern)) {

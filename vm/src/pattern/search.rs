@@ -24,8 +24,9 @@ pub fn with_searcher<'a, T>(
 ) -> Result<T> {
     cx.surcharge(source.len(), 256)?;
     let mut cache = cx.patterns.0.borrow_mut();
-    let (entry, allowance) = cache.entry(flavor, source, compiled, cx.meter.limits())?;
-    search(cx, &mut Searcher { entry, allowance })
+    let (entry, allowance) = cache.entry(flavor, source, compiled, &cx.meter)?;
+    let found = search(cx, &mut Searcher { entry, allowance })?;
+    cx.meter.make_way(cache.operations()).map(|()| found)
 }
 
 /// A pattern with its scratch space.

@@ -8,13 +8,15 @@ use crate::text::{self, char_count, char_offset, search};
 use crate::{Builtin, Context, Relation, Result, Value, builtin, excerpt};
 
 /// `a + b`, for numbers, strings and lists.
-pub const ADD: Builtin = builtin!("+", |cx, a: Value, b: Value| match (a, b) {
-    (Value::String(a), Value::String(b)) => {
-        check_length(a.len() + b.len())?;
-        cx.arena.string(text::concat(cx, a, b)?)
+pub const ADD: Builtin = builtin!("+", |cx, a: Value, b: Value| {
+    match (a, b) {
+        (Value::String(a), Value::String(b)) => {
+            check_length(a.len() + b.len())?;
+            cx.arena.string(text::concat(cx, a, b)?)
+        }
+        (Value::List(a), Value::List(b)) => concat_lists(cx, a.items(), b.items())?,
+        _ => arithmetic("+", a, b, i64::wrapping_add, |a, b| a + b)?,
     }
-    (Value::List(a), Value::List(b)) => concat_lists(cx, a.items(), b.items())?,
-    _ => arithmetic("+", a, b, i64::wrapping_add, |a, b| a + b)?,
 });
 
 /// `a - b`.
@@ -35,10 +37,12 @@ pub const FLOOR_DIVIDE: Builtin = builtin!("//", |cx, a: Value, b: Value| number
 pub const REMAINDER: Builtin = builtin!("%", |cx, a: Value, b: Value| numbers::remainder(cx, a, b)?);
 
 /// `-a`.
-pub const NEGATE: Builtin = builtin!("negate", |cx, a: Value| match a {
-    Value::Int(int) => Value::Int(int.wrapping_neg()),
-    Value::Float(float) => Value::from(-float.get()),
-    _ => return Err(wrong_type("the operand of '-'", "a number", a)),
+pub const NEGATE: Builtin = builtin!("negate", |cx, a: Value| {
+    match a {
+        Value::Int(int) => Value::Int(int.wrapping_neg()),
+        Value::Float(float) => Value::from(-float.get()),
+        _ => return Err(wrong_type("the operand of '-'", "a number", a)),
+    }
 });
 
 /// `a == b`.

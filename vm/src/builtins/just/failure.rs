@@ -18,11 +18,14 @@ pub const FAIL: Builtin = Builtin::new("fail", |cx, args| {
 });
 
 /// `assert_non_empty`.
-pub const ASSERT_NON_EMPTY: Builtin = builtin!("assert_non_empty", |cx, value: Value| match value {
-    Value::String(_) | Value::List(_) | Value::Map(_) if is_non_empty(value) => value,
-    Value::String(_) | Value::List(_) | Value::Map(_) =>
-        bail!(Fail, "found {} that is empty", description(value)),
-    _ => bail!(Fail, "expected a string, list or map that is not empty, found {}", description(value)),
+pub const ASSERT_NON_EMPTY: Builtin = builtin!("assert_non_empty", |cx, value: Value| {
+    match value {
+        Value::String(_) | Value::List(_) | Value::Map(_) if is_non_empty(value) => value,
+        Value::String(_) | Value::List(_) | Value::Map(_) => {
+            bail!(Fail, "found {} that is empty", description(value))
+        }
+        _ => bail!(Fail, "expected a string, list or map that is not empty, found {}", description(value)),
+    }
 });
 
 fn message<'a>(cx: &mut Context<'a>, value: Value<'a>) -> Result<&'a str> {

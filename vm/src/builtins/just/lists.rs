@@ -8,9 +8,11 @@ use crate::types::Shape;
 use crate::{Builtin, Context, Error, List, Result, Value, bail, builtin};
 
 /// What a loop or a splice goes through, which must be a list.
-pub const ITERABLE: Builtin = builtin!("iterable", |cx, value: Value| match value {
-    Value::List(_) => value,
-    _ => bail!(Type, "expected a list to go through, found {}", description(value)),
+pub const ITERABLE: Builtin = builtin!("iterable", |cx, value: Value| {
+    match value {
+        Value::List(_) => value,
+        _ => bail!(Type, "expected a list to go through, found {}", description(value)),
+    }
 })
 .implicit();
 

@@ -17,39 +17,50 @@ pub const FUNCTIONS: &[Builtin] = &[
         collect(cx, count, ints, Shape::ANY_LIST)?
     }),
     builtin!("format", |cx, args @ ..| format(cx, args)?),
-    builtin!("len", |cx, args @ ..| match *args {
-        [Value::List(list)] => list.items().len(),
-        _ => return Err(misuse("len(array)", args)),
+    builtin!("len", |cx, args @ ..| {
+        match *args {
+            [Value::List(list)] => list.items().len(),
+            _ => return Err(misuse("len(array)", args)),
+        }
     }),
     builtin!("schema", |cx, args @ ..| schema(cx, args)?),
     LIKE,
-    builtin!("join", |cx, args @ ..| match *args {
-        [Value::List(list)] if are_strings(list.items()) => search::join(cx, list.items(), " ")?,
-        [Value::List(list), Value::String(separator)] if are_strings(list.items()) =>
-            search::join(cx, list.items(), separator)?,
-        _ => return Err(misuse("join(array of strings[, string])", args)),
+    builtin!("join", |cx, args @ ..| {
+        match *args {
+            [Value::List(list)] if are_strings(list.items()) => search::join(cx, list.items(), " ")?,
+            [Value::List(list), Value::String(separator)] if are_strings(list.items()) => {
+                search::join(cx, list.items(), separator)?
+            }
+            _ => return Err(misuse("join(array of strings[, string])", args)),
+        }
     }),
     builtin!("ceil", |cx, args @ ..| whole("ceil(number)", args, f64::ceil)?),
     builtin!("floor", |cx, args @ ..| whole("floor(number)", args, f64::floor)?),
-    builtin!("basename", |cx, args @ ..| match *args {
-        [Value::String(path)] => split_path(cx, path)?.1,
-        [Value::String(path), Value::String(suffix)] => {
-            let (_, name) = split_path(cx, path)?;
-            name.strip_suffix(suffix).filter(|stem| !stem.is_empty()).unwrap_or(name)
+    builtin!("basename", |cx, args @ ..| {
+        match *args {
+            [Value::String(path)] => split_path(cx, path)?.1,
+            [Value::String(path), Value::String(suffix)] => {
+                let (_, name) = split_path(cx, path)?;
+                name.strip_suffix(suffix).filter(|stem| !stem.is_empty()).unwrap_or(name)
+            }
+            _ => return Err(misuse("basename(string[, string])", args)),
         }
-        _ => return Err(misuse("basename(string[, string])", args)),
     }),
-    builtin!("dirname", |cx, args @ ..| match *args {
-        [Value::String(path)] => split_path(cx, path)?.0,
-        _ => return Err(misuse("dirname(string)", args)),
+    builtin!("dirname", |cx, args @ ..| {
+        match *args {
+            [Value::String(path)] => split_path(cx, path)?.0,
+            _ => return Err(misuse("dirname(string)", args)),
+        }
     }),
-    builtin!("escape", |cx, args @ ..| match *args {
-        [Value::String(text)] => double_quoted(cx, text)?,
-        _ => return Err(misuse("escape(string)", args)),
+    builtin!("escape", |cx, args @ ..| {
+        match *args {
+            [Value::String(text)] => double_quoted(cx, text)?,
+            _ => return Err(misuse("escape(string)", args)),
+        }
     }),
-    builtin!("keys", |cx, args @ ..| listed(cx, "keys(object)", args, |cx, (key, _)| Ok(cx
-        .arena
-        .string(key)))?),
+    builtin!("keys", |cx, args @ ..| {
+        listed(cx, "keys(object)", args, |cx, (key, _)| Ok(cx.arena.string(key)))?
+    }),
     builtin!("values", |cx, args @ ..| listed(cx, "values(object)", args, |_, (_, value)| Ok(value))?),
     builtin!("items", |cx, args @ ..| {
         listed(cx, "items(object)", args, |cx, (key, value)| {

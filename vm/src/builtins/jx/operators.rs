@@ -14,8 +14,9 @@ pub const BINARY: &[Builtin] = &[
     builtin!("+", |cx, a: Value, b: Value| add(cx, a, b)?),
     builtin!("-", |cx, a: Value, b: Value| arithmetic(a, "-", b, i64::wrapping_sub, |a, b| a - b)?),
     builtin!("*", |cx, a: Value, b: Value| arithmetic(a, "*", b, i64::wrapping_mul, |a, b| a * b)?),
-    builtin!("/", |cx, a: Value, b: Value| arithmetic(a, "/", divisor(a, b)?, i64::wrapping_div, |a, b| a
-        / b)?),
+    builtin!("/", |cx, a: Value, b: Value| {
+        arithmetic(a, "/", divisor(a, b)?, i64::wrapping_div, |a, b| a / b)?
+    }),
     builtin!("%", |cx, a: Value, b: Value| {
         if let (Some(a), Some(b)) = (a.as_float(), b.as_number()) {
             crate::arithmetic::charge_remainder(cx, a, b)?;
@@ -33,29 +34,34 @@ pub const BINARY: &[Builtin] = &[
 /// The prefix operators, each declared under its symbol.
 pub const UNARY: &[Builtin] = &[
     builtin!("not", |cx, value: Value| !value.as_bool().ok_or_else(|| unsupported("not", value))?),
-    builtin!("-", |cx, value: Value| match value {
-        Value::Int(int) => Value::Int(int.wrapping_neg()),
-        _ => (-value.as_float().ok_or_else(|| unsupported("-", value))?).into(),
+    builtin!("-", |cx, value: Value| {
+        match value {
+            Value::Int(int) => Value::Int(int.wrapping_neg()),
+            _ => (-value.as_float().ok_or_else(|| unsupported("-", value))?).into(),
+        }
     }),
-    builtin!("+", |cx, value: Value| match value {
-        Value::Int(_) | Value::Float(_) | Value::String(_) => value,
-        _ => return Err(unsupported("+", value)),
+    builtin!("+", |cx, value: Value| {
+        match value {
+            Value::Int(_) | Value::Float(_) | Value::String(_) => value,
+            _ => return Err(unsupported("+", value)),
+        }
     }),
 ];
 
 /// `a[b]`.
-pub const INDEX: Builtin = builtin!("lookup", |cx, container: Value, key: Value| match (container, key) {
-    (Value::List(list), Value::Int(index)) => {
-        let length = list.items().len();
-        let outside =
-            || Fault::RangeError.error(format_args!("index {index} is outside an array of {length}"));
-        list.items()[position(index, length as u64).ok_or_else(outside)? as usize]
+pub const INDEX: Builtin = builtin!("lookup", |cx, container: Value, key: Value| {
+    match (container, key) {
+        (Value::List(list), Value::Int(index)) => {
+            let length = list.items().len();
+            let outside =
+                || Fault::RangeError.error(format_args!("index {index} is outside an array of {length}"));
+            list.items()[position(index, length as u64).ok_or_else(outside)? as usize]
+        }
+        (Value::Map(map), Value::String(key)) => lookup(cx, map, key)?.ok_or_else(|| {
+            Fault::KeyNotFound.error(format_args!("the object has no key {}", excerpt(key)))
+        })?,
+        _ => return Err(refusal(container, "[]", key)),
     }
-    (Value::Map(map), Value::String(key)) => {
-        lookup(cx, map, key)?
-            .ok_or_else(|| Fault::KeyNotFound.error(format_args!("the object has no key {}", excerpt(key))))?
-    }
-    _ => return Err(refusal(container, "[]", key)),
 });
 
 /// `a[start:stop]`.

@@ -22,12 +22,15 @@ pub const OBJECT: Builtin = builtin!("object", |cx, parts @ ..| {
 .implicit();
 
 /// Checks what a comprehension goes through.
-pub const ITERABLE: Builtin = builtin!("iterable", |cx, value: Value| match value {
-    Value::List(_) => Value::Null,
-    _ =>
-        return Err(
-            Fault::MismatchedTypes.error(format_args!("'for' needs an array, not {}", type_name(value)))
-        ),
+pub const ITERABLE: Builtin = builtin!("iterable", |cx, value: Value| {
+    match value {
+        Value::List(_) => Value::Null,
+        _ => {
+            return Err(
+                Fault::MismatchedTypes.error(format_args!("'for' needs an array, not {}", type_name(value)))
+            );
+        }
+    }
 })
 .implicit();
 
@@ -48,18 +51,20 @@ pub const SELECTION: Builtin = builtin!("selection", |cx, value: Value| {
 .implicit();
 
 /// Checks what `select` and `project` go through.
-pub const ROWS: Builtin = builtin!("rows", |cx, value: Value| match value.as_list() {
-    Some(rows) if rows.iter().all(|row| row.as_map().is_some()) =>
-        cx.surcharge(rows.len(), 64).map(|()| Value::Null)?,
-    _ => return Err(misuse("an array of objects", &[value])),
+pub const ROWS: Builtin = builtin!("rows", |cx, value: Value| {
+    match value.as_list() {
+        Some(rows) if rows.iter().all(|row| row.as_map().is_some()) => {
+            cx.surcharge(rows.len(), 64).map(|()| Value::Null)?
+        }
+        _ => return Err(misuse("an array of objects", &[value])),
+    }
 })
 .implicit();
 
 /// Checks the second argument of `template`.
-pub const ROW: Builtin = builtin!("row", |cx, value: Value| value
-    .as_map()
-    .map(Value::Map)
-    .ok_or_else(|| misuse("an object", &[value]))?)
+pub const ROW: Builtin = builtin!("row", |cx, value: Value| {
+    value.as_map().map(Value::Map).ok_or_else(|| misuse("an object", &[value]))?
+})
 .implicit();
 
 /// Whether an object has a field, which would hide a variable of that name.

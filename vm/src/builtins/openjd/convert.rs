@@ -29,10 +29,8 @@ pub const FUNCTIONS: &[Builtin] = &[
     }),
     Builtin::new("bool(path) -> noreturn", |_, _| bail!(Type, "Cannot convert path to bool")),
     Builtin::new("bool(list[T]) -> noreturn", |_, _| bail!(Type, "Cannot convert list to bool")),
-    builtin!("string(T) -> string", |cx, value: Value| if value.is_null() {
-        "null"
-    } else {
-        to_text(cx, value)?
+    builtin!("string(T) -> string", |cx, value: Value| {
+        if value.is_null() { "null" } else { to_text(cx, value)? }
     }),
     builtin!("int(int) -> int", |cx, int: i64| int),
     builtin!("int(float) -> int", |cx, float: f64| exact_int(float)?),

@@ -23,9 +23,9 @@ pub const OPERATORS: &[Builtin] = &[
 pub const FUNCTIONS: &[Builtin] = &[
     builtin!("range(int) -> list[int]", |cx, stop: i64| range(cx, 0, stop, 1)?),
     builtin!("range(int, int) -> list[int]", |cx, start: i64, stop: i64| range(cx, start, stop, 1)?),
-    builtin!("range(int, int, int) -> list[int]", |cx, start: i64, stop: i64, step: i64| range(
-        cx, start, stop, step
-    )?),
+    builtin!("range(int, int, int) -> list[int]", |cx, start: i64, stop: i64, step: i64| {
+        range(cx, start, stop, step)?
+    }),
     builtin!("flatten(list[list[T]]) -> list[T]", |cx, outer: &List| flatten(cx, outer)?),
     builtin!("flatten(list[T]) -> list[T]", |cx, outer: &List| flatten(cx, outer)?),
     builtin!("sorted(list[T]) -> list[T]", |cx, list: &List| sorted(cx, list)?),

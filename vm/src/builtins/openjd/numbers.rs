@@ -29,9 +29,9 @@ pub const OPERATORS: &[Builtin] = &[
         .opcode(Opcode::MultiplyFloat),
     builtin!("__truediv__(float, float) -> float", |cx, a: f64, b: f64| math::divide_floats(a, b)?)
         .opcode(Opcode::DivideFloat),
-    builtin!("__floordiv__(float, float) -> int", |cx, a: f64, b: f64| whole_to_int(
-        floor_divide(cx, a, b)?.0
-    )?),
+    builtin!("__floordiv__(float, float) -> int", |cx, a: f64, b: f64| {
+        whole_to_int(floor_divide(cx, a, b)?.0)?
+    }),
     builtin!("__mod__(float, float) -> float", |cx, a: f64, b: f64| finite(floor_divide(cx, a, b)?.1)?),
     builtin!("__pow__(float, float) -> float", |cx, base: f64, exponent: f64| float_power(base, exponent)?),
     builtin!("__neg__(float) -> float", |cx, float: f64| finite(-float)?),
@@ -82,9 +82,9 @@ pub const FUNCTIONS: &[Builtin] = &[
         truncated + i64::from(float > truncated as f64)
     }),
     builtin!("round(float) -> int", |cx, float: f64| whole_to_int(float.round_ties_even())?),
-    builtin!("round(float, int) -> float | int", |cx, float: f64, places: i64| round_float(
-        cx, float, places
-    )?),
+    builtin!("round(float, int) -> float | int", |cx, float: f64, places: i64| {
+        round_float(cx, float, places)?
+    }),
     builtin!("round(int, int) -> int", |cx, int: i64, places: i64| {
         if places >= 0 { int } else { round_to_tens(int.into(), 0.0, places.unsigned_abs())? }
     }),

@@ -8,9 +8,9 @@ use crate::{
 };
 
 pub const OPERATORS: &[Builtin] = &[
-    builtin!("__truediv__(path, path | string) -> path", |cx, parent: Value, child: Value| join_values(
-        cx, parent, child
-    )?)
+    builtin!("__truediv__(path, path | string) -> path", |cx, parent: Value, child: Value| {
+        join_values(cx, parent, child)?
+    })
     .opcode(Opcode::JoinPath),
     builtin!("__add__(path, string) -> path", |cx, path: &str, suffix: &str| {
         let text = text::concat(cx, path, suffix)?;
@@ -20,14 +20,12 @@ pub const OPERATORS: &[Builtin] = &[
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin!("__property_name__(path) -> string", |cx, path: Value| normal_of(cx, path)?.name()),
-    builtin!("__property_stem__(path) -> string", |cx, path: Value| split_suffix(
-        normal_of(cx, path)?.name()
-    )
-    .0),
-    builtin!("__property_suffix__(path) -> string", |cx, path: Value| split_suffix(
-        normal_of(cx, path)?.name()
-    )
-    .1),
+    builtin!("__property_stem__(path) -> string", |cx, path: Value| {
+        split_suffix(normal_of(cx, path)?.name()).0
+    }),
+    builtin!("__property_suffix__(path) -> string", |cx, path: Value| {
+        split_suffix(normal_of(cx, path)?.name()).1
+    }),
     builtin!("__property_suffixes__(path) -> list[string]", |cx, path: Value| {
         let name = normal_of(cx, path)?.name();
         string_list(cx, suffixes(name), Shape::STRING_LIST)?
@@ -39,8 +37,9 @@ pub const FUNCTIONS: &[Builtin] = &[
     }),
     builtin!("path(string) -> path", |cx, text: Value| normal_of(cx, text)?),
     builtin!("path(list[string]) -> path", |cx, parts: &[Value]| from_parts(cx, parts)?),
-    builtin!("with_name(path, string) -> path", |cx, path: Value, name: &str| normal_of(cx, path)?
-        .with_name(cx, name, "")?),
+    builtin!("with_name(path, string) -> path", |cx, path: Value, name: &str| {
+        normal_of(cx, path)?.with_name(cx, name, "")?
+    }),
     builtin!("with_stem(path, string) -> path", |cx, path: Value, stem: &str| {
         let path = normal_of(cx, path)?;
         if stem.is_empty() {
@@ -62,10 +61,9 @@ pub const FUNCTIONS: &[Builtin] = &[
     Builtin::new("with_number(string, int) -> string", with_number).prepared_by(Sequence::prepare),
     builtin!("as_posix(path) -> string", |cx, path: Value| normal_of(cx, path)?.as_posix(cx)?),
     builtin!("is_absolute(path) -> bool", |cx, path: Value| normal_of(cx, path)?.is_absolute()),
-    builtin!("is_relative_to(path, path | string) -> bool", |cx, path: Value, base: Value| below(
-        cx, path, base
-    )?
-    .is_some()),
+    builtin!("is_relative_to(path, path | string) -> bool", |cx, path: Value, base: Value| {
+        below(cx, path, base)?.is_some()
+    }),
     builtin!("relative_to(path, path | string) -> path", |cx, path: Value, base: Value| {
         let text = |value: Value<'_>| excerpt(value.as_str().unwrap_or_default()).to_string();
         let rest = below(cx, path, base)?

@@ -13,14 +13,12 @@ use crate::{Builtin, Context, Error, IntoValue, Result, Value, bail, builtin};
 static SHARED_SYNTAX: Flavor = Flavor { rewrite: None, check: check_subset };
 
 pub const FUNCTIONS: &[Builtin] = &[
-    pattern_builtin!("re_match(string, string) -> list[string]?", &SHARED_SYNTAX, |cx, pattern, args| first(
-        cx, pattern, args, true
-    )),
-    pattern_builtin!(
-        "re_search(string, string) -> list[string]?",
-        &SHARED_SYNTAX,
-        |cx, pattern, args| first(cx, pattern, args, false)
-    ),
+    pattern_builtin!("re_match(string, string) -> list[string]?", &SHARED_SYNTAX, |cx, pattern, args| {
+        first(cx, pattern, args, true)
+    }),
+    pattern_builtin!("re_search(string, string) -> list[string]?", &SHARED_SYNTAX, |cx, pattern, args| {
+        first(cx, pattern, args, false)
+    }),
     pattern_builtin!(
         "re_findall(string, string) -> list[list[string]] | list[string]",
         &SHARED_SYNTAX,

@@ -5,9 +5,11 @@ use crate::text::{JsonStyle, Sink, TextBuffer, print, write_json, write_text};
 use crate::{Builtin, Context, Result, Value, builtin};
 
 pub const FUNCTIONS: &[Builtin] = &[
-    builtin!("repr_sh(path | string) -> string", |cx, value: Value| match value.as_str() {
-        Some(word) if is_shell_word(word) => cx.charge_text(word.len()).map(|()| word)?,
-        _ => words(cx, value, write_shell)?,
+    builtin!("repr_sh(path | string) -> string", |cx, value: Value| {
+        match value.as_str() {
+            Some(word) if is_shell_word(word) => cx.charge_text(word.len()).map(|()| word)?,
+            _ => words(cx, value, write_shell)?,
+        }
     }),
     builtin!("repr_sh(list[path] | list[string]) -> string", |cx, list: Value| words(cx, list, write_shell)?),
     builtin!("repr_cmd(path | string) -> string", |cx, value: Value| cmd(cx, value)?),

@@ -23,12 +23,15 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin!("lower(string) -> string", |cx, text: &str| recase(cx, text, Case::Lower)?),
     builtin!("capitalize(string) -> string", |cx, text: &str| recase(cx, text, Case::Capitalized)?),
     builtin!("title(string) -> string", |cx, text: &str| recase(cx, text, Case::Title)?),
-    builtin!("strip(string) -> string", |cx, text: &str| stripped(cx, text, "", || text
-        .trim_matches(is_space))?),
-    builtin!("lstrip(string) -> string", |cx, text: &str| stripped(cx, text, "", || text
-        .trim_start_matches(is_space))?),
-    builtin!("rstrip(string) -> string", |cx, text: &str| stripped(cx, text, "", || text
-        .trim_end_matches(is_space))?),
+    builtin!("strip(string) -> string", |cx, text: &str| {
+        stripped(cx, text, "", || text.trim_matches(is_space))?
+    }),
+    builtin!("lstrip(string) -> string", |cx, text: &str| {
+        stripped(cx, text, "", || text.trim_start_matches(is_space))?
+    }),
+    builtin!("rstrip(string) -> string", |cx, text: &str| {
+        stripped(cx, text, "", || text.trim_end_matches(is_space))?
+    }),
     builtin!("strip(string, string) -> string", |cx, text: &str, set: &str| {
         stripped(cx, text, set, || text.trim_matches(|c| set.contains(c)))?
     }),
@@ -44,10 +47,12 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin!("removesuffix(string, string) -> string", |cx, text: &str, suffix: &str| {
         read(cx, text)?.strip_suffix(suffix).unwrap_or(text)
     }),
-    builtin!("startswith(string, string) -> bool", |cx, text: &str, prefix: &str| read(cx, text)?
-        .starts_with(prefix)),
-    builtin!("endswith(string, string) -> bool", |cx, text: &str, suffix: &str| read(cx, text)?
-        .ends_with(suffix)),
+    builtin!("startswith(string, string) -> bool", |cx, text: &str, prefix: &str| {
+        read(cx, text)?.starts_with(prefix)
+    }),
+    builtin!("endswith(string, string) -> bool", |cx, text: &str, suffix: &str| {
+        read(cx, text)?.ends_with(suffix)
+    }),
     builtin!("isdigit(string) -> bool", |cx, text: &str| is_all(cx, text, unicode::is_digit)?),
     builtin!("isalpha(string) -> bool", |cx, text: &str| is_all(cx, text, unicode::is_alpha)?),
     builtin!("isalnum(string) -> bool", |cx, text: &str| is_all(cx, text, unicode::is_alphanumeric)?),
@@ -55,25 +60,15 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin!("isupper(string) -> bool", |cx, text: &str| is_in_case(cx, text, char::is_uppercase)?),
     builtin!("islower(string) -> bool", |cx, text: &str| is_in_case(cx, text, char::is_lowercase)?),
     builtin!("isascii(string) -> bool", |cx, text: &str| read(cx, text)?.is_ascii()),
-    builtin!("count(string, string) -> int", |cx, text: &str, part: &str| search::count(
-        cx,
-        text,
-        non_empty(part)?
-    )?),
-    builtin!("find(string, string) -> int", |cx, text: &str, part: &str| locate(
-        cx,
-        text,
-        part,
-        search::find
-    )?
-    .unwrap_or(-1)),
-    builtin!("rfind(string, string) -> int", |cx, text: &str, part: &str| locate(
-        cx,
-        text,
-        part,
-        search::rfind
-    )?
-    .unwrap_or(-1)),
+    builtin!("count(string, string) -> int", |cx, text: &str, part: &str| {
+        search::count(cx, text, non_empty(part)?)?
+    }),
+    builtin!("find(string, string) -> int", |cx, text: &str, part: &str| {
+        locate(cx, text, part, search::find)?.unwrap_or(-1)
+    }),
+    builtin!("rfind(string, string) -> int", |cx, text: &str, part: &str| {
+        locate(cx, text, part, search::rfind)?.unwrap_or(-1)
+    }),
     builtin!("index(string, string) -> int", |cx, text: &str, part: &str| {
         locate(cx, text, part, search::find)?.ok_or_else(|| not_found(text, part))?
     }),
@@ -84,16 +79,16 @@ pub const FUNCTIONS: &[Builtin] = &[
         search::replace(cx, text, non_empty(old)?, new)?
     }),
     builtin!("split(string) -> list[string]", |cx, text: &str| words(cx, text)?),
-    builtin!("split(string, string) -> list[string]", |cx, text: &str, separator: &str| split(
-        cx, text, separator, -1
-    )?),
+    builtin!("split(string, string) -> list[string]", |cx, text: &str, separator: &str| {
+        split(cx, text, separator, -1)?
+    }),
     builtin!("split(string, string, int) -> list[string]", |cx, text: &str, separator: &str, most: i64| {
         split(cx, text, separator, most)?
     }),
     builtin!("rsplit(string) -> list[string]", |cx, text: &str| words(cx, text)?),
-    builtin!("rsplit(string, string) -> list[string]", |cx, text: &str, separator: &str| rsplit(
-        cx, text, separator, -1
-    )?),
+    builtin!("rsplit(string, string) -> list[string]", |cx, text: &str, separator: &str| {
+        rsplit(cx, text, separator, -1)?
+    }),
     builtin!("rsplit(string, string, int) -> list[string]", |cx, text: &str, separator: &str, most: i64| {
         rsplit(cx, text, separator, most)?
     }),
@@ -101,23 +96,15 @@ pub const FUNCTIONS: &[Builtin] = &[
         search::join(cx, items, separator)?
     }),
     builtin!("ljust(string, int) -> string", |cx, text: &str, width: i64| pad(cx, text, width, " ", |_| 0)?),
-    builtin!("rjust(string, int) -> string", |cx, text: &str, width: i64| pad(
-        cx,
-        text,
-        width,
-        " ",
-        |all| all
-    )?),
+    builtin!("rjust(string, int) -> string", |cx, text: &str, width: i64| {
+        pad(cx, text, width, " ", |all| all)?
+    }),
     builtin!("center(string, int) -> string", |cx, text: &str, width: i64| {
         pad(cx, text, width, " ", |all| all / 2 + (all & count_of(width) & 1))?
     }),
-    builtin!("zfill(string, int) -> string", |cx, text: &str, width: i64| pad(
-        cx,
-        text,
-        width,
-        "0",
-        |all| all
-    )?),
+    builtin!("zfill(string, int) -> string", |cx, text: &str, width: i64| {
+        pad(cx, text, width, "0", |all| all)?
+    }),
     builtin!("zfill(int, int) -> string", |cx, int: i64, width: i64| {
         cx.charge_text(count_of(width).max(1))?;
         cx.write(count_of(width).max(20), |out| write_padded_int(out, int, count_of(width)))?

@@ -10,10 +10,12 @@ use crate::{Builtin, Context, Result, Value, builtin};
 
 /// Every function that a condition may call. Each passes over the arguments that it has no use for.
 pub const FUNCTIONS: &[Builtin] = &[
-    builtin!("int", |cx, args @ ..| match argument(args, 0) {
-        Value::String(text) => parse(cx, text)?.unwrap_or(0),
-        Value::Int(int) => int,
-        other => number(other) as i64,
+    builtin!("int", |cx, args @ ..| {
+        match argument(args, 0) {
+            Value::String(text) => parse(cx, text)?.unwrap_or(0),
+            Value::Int(int) => int,
+            other => number(other) as i64,
+        }
     }),
     builtin!("float", |cx, args @ ..| {
         let float = match argument(args, 0) {
@@ -22,25 +24,31 @@ pub const FUNCTIONS: &[Builtin] = &[
         };
         if float.is_finite() { float.into() } else { Value::Null }
     }),
-    builtin!("str", |cx, args @ ..| match argument(args, 0) {
-        Value::Null => "",
-        other => text_of(cx, other)?,
+    builtin!("str", |cx, args @ ..| {
+        match argument(args, 0) {
+            Value::Null => "",
+            other => text_of(cx, other)?,
+        }
     }),
     builtin!("bool", |cx, args @ ..| is_non_empty(argument(args, 0))),
-    builtin!("len", |cx, args @ ..| match argument(args, 0) {
-        Value::String(text) => text.len(),
-        Value::List(list) => list.items().len(),
-        Value::Map(map) => map.entries().len(),
-        _ => 0,
+    builtin!("len", |cx, args @ ..| {
+        match argument(args, 0) {
+            Value::String(text) => text.len(),
+            Value::List(list) => list.items().len(),
+            Value::Map(map) => map.entries().len(),
+            _ => 0,
+        }
     }),
     builtin!("min", |cx, args @ ..| extreme(cx, args, Ordering::Less)?),
     builtin!("max", |cx, args @ ..| extreme(cx, args, Ordering::Greater)?),
 ];
 
 /// The field of an object, or null.
-pub const FIELD: Builtin = builtin!("field", |cx, value: Value, key: &str| match value {
-    Value::Map(map) => lookup(cx, map, key)?.unwrap_or(Value::Null),
-    _ => Value::Null,
+pub const FIELD: Builtin = builtin!("field", |cx, value: Value, key: &str| {
+    match value {
+        Value::Map(map) => lookup(cx, map, key)?.unwrap_or(Value::Null),
+        _ => Value::Null,
+    }
 });
 
 /// The element of an array, or null.
