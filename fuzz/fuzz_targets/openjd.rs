@@ -1,0 +1,10 @@
+//! OpenJD expressions.
+#![no_main]
+
+use jobexpr::Dialect;
+use jobexpr_fuzz::case::Case;
+use jobexpr_fuzz::expression::{self, EXPRESSION};
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    expression::exercise(&Case::new(data), Dialect::OpenJd, &EXPRESSION);
+});

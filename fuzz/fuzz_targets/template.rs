@@ -1,0 +1,32 @@
+//! OpenJD templates, from bytes to tasks.
+#![no_main]
+
+use jobexpr::{JobOptions, Report, SourceFile, Template};
+use jobexpr_fuzz::case::Case;
+use jobexpr_fuzz::expansion::{self, FEW};
+use jobexpr_fuzz::printing;
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let case = Case::new(data);
+    if let Some(Err(report)) = case.file().map(|file| exercise(file, &case.job_options())) {
+        printing::findings(Err(report));
+    }
+});
+
+fn exercise(file: SourceFile, options: &JobOptions) -> Result<(), Report> {
+    let template = Template::load(file, options)?;
+    printing::report(template.warnings());
+    printing::findings(template.check(options));
+    serde_json::to_string(&template.summary(options)?).expect("a summary is JSON");
+
+    let job = template.bind(options)?;
+    let count = job.task_count();
+    assert_eq!(job.summary().task_count, Some(count));
+    for positions in [0..FEW.min(count), count.saturating_sub(FEW).max(FEW)..count] {
+        expansion::exercise(positions, |out, options| job.expand(out, options));
+    }
+    if count <= FEW {
+        printing::findings(template.check_all_tasks(options, 1));
+    }
+    Ok(())
+}

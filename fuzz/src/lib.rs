@@ -1,0 +1,9 @@
+//! What the fuzz targets share.
+
+pub mod case;
+pub mod expansion;
+pub mod expression;
+#[path = "../../tests/generated/modes.rs"]
+pub mod modes;
+pub mod printing;
+mod variables;
