@@ -8,6 +8,7 @@ use jobexpr_vm::types::Types;
 use super::inputs::Declarations;
 use super::{Error, Inputs, Slot};
 use crate::ExprType;
+use crate::report::printable;
 
 /// A compiled expression: immutable, `Send + Sync`, and cheap to clone. Make one with a
 /// [`Compiler`](crate::Compiler), and run it on a [`Vm`](crate::Vm).
@@ -85,9 +86,11 @@ impl Program {
         size_of::<Compiled>() + self.0.code.size() + self.0.source.len() + declarations + warnings
     }
 
-    /// The bytecode, for people to read. Its layout may change in any release.
+    /// The bytecode, for people to read, with control characters escaped. Its layout may change in
+    /// any release.
     pub fn listing(&self) -> impl fmt::Display {
-        self.0.code.listing(|index| self.input_name(index))
+        let listing = self.0.code.listing(|index| self.input_name(index));
+        fmt::from_fn(move |f| write!(f, "{}", printable(&listing.to_string())))
     }
 }
 
