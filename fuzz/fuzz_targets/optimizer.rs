@@ -5,6 +5,10 @@ use jobexpr::Dialect;
 use jobexpr_fuzz::case::Case;
 use jobexpr_fuzz::modes::agree;
 
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    jobexpr_fuzz::mutation::mutate(data, size, max_size, seed)
+});
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some((&language, data)) = data.split_first() else { return };
     let (dialect, case) = (Dialect::ALL[usize::from(language) % Dialect::ALL.len()], Case::new(data));

@@ -6,6 +6,10 @@ use jobexpr_fuzz::case::Case;
 use jobexpr_fuzz::expansion::{self, FEW};
 use jobexpr_fuzz::printing;
 
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    jobexpr_fuzz::mutation::mutate(data, size, max_size, seed)
+});
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let case = Case::new(data);
     if let Some(Err(report)) = case.file().map(|file| exercise(file, &case.job_options())) {

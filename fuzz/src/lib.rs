@@ -5,5 +5,6 @@ pub mod expansion;
 pub mod expression;
 #[path = "../../tests/generated/modes.rs"]
 pub mod modes;
+pub mod mutation;
 pub mod printing;
 mod variables;
