@@ -23,7 +23,13 @@ def run(arguments, request=None):
     """The CPU seconds, the peak resident megabytes and the end of the output of one process."""
     before = cpu_seconds()
     command = ["sh", "-c", CAPPED, "sh", sys.argv[1], *arguments]
-    ended = subprocess.run(command, input=json.dumps(request) + "\n", capture_output=True, text=True)
+    ended = subprocess.run(
+        command,
+        check=False,
+        input=json.dumps(request) + "\n",
+        capture_output=True,
+        text=True,
+    )
     kibibytes = (ended.stderr.split() or [""])[-1]
     megabytes = int(kibibytes) * 1024 / 1e6 if kibibytes.isdigit() else float("nan")
     return cpu_seconds() - before, megabytes, ended.stdout
@@ -31,10 +37,15 @@ def run(arguments, request=None):
 
 def worst():
     for case in cases("worst.jsonl"):
-        seconds, megabytes, reply = run(["eval", "--batch"], case | {"values": {"n": 1_000_000}})
+        seconds, megabytes, reply = run(
+            ["eval", "--batch"], case | {"values": {"n": 1_000_000}}
+        )
         expected = "peak_memory" if case["kind"] == "none" else case["kind"]
         outcome = case["kind"] if expected in reply else f"UNEXPECTED {reply.strip()}"
-        print(f"| {case['id']} | {outcome} | {seconds:.2f} s | {megabytes:.0f} MB |", flush=True)
+        print(
+            f"| {case['id']} | {outcome} | {seconds:.2f} s | {megabytes:.0f} MB |",
+            flush=True,
+        )
 
 
 def read(reader, text):
