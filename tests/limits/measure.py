@@ -6,20 +6,22 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 CAPPED = 'ulimit -v 4000000; timeout 30 /usr/bin/time -q -f %M "$@" | tail -c 300'
 
 
-def cases(name):
-    return map(json.loads, Path(__file__).with_name(name).read_text().splitlines())
+def cases(name: str) -> list[dict[str, Any]]:
+    lines = Path(__file__).with_name(name).read_text().splitlines()
+    return [json.loads(line) for line in lines]
 
 
-def cpu_seconds():
+def cpu_seconds() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
 
 
-def run(arguments, request=None):
+def run(arguments: list[str], request: object = None) -> tuple[float, float, str]:
     """The CPU seconds, the peak resident megabytes and the end of the output of one process."""
     before = cpu_seconds()
     command = ["sh", "-c", CAPPED, "sh", sys.argv[1], *arguments]
@@ -35,7 +37,7 @@ def run(arguments, request=None):
     return cpu_seconds() - before, megabytes, ended.stdout
 
 
-def worst():
+def worst() -> None:
     for case in cases("worst.jsonl"):
         seconds, megabytes, reply = run(
             ["eval", "--batch"], case | {"values": {"n": 1_000_000}}
@@ -48,16 +50,18 @@ def worst():
         )
 
 
-def read(reader, text):
+def read(reader: str, text: str) -> tuple[float, float, str]:
     if reader == "template":
         with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
             print(text, file=file, flush=True)
             return run(["check", file.name])
-    language = {"format": True} if reader == "format" else {"dialect": reader}
+    language: dict[str, object] = (
+        {"format": True} if reader == "format" else {"dialect": reader}
+    )
     return run(["eval", "--batch"], language | {"expr": text, "values": {"n": 1}})
 
 
-def growth():
+def growth() -> None:
     for case in cases("growth.jsonl"):
         row = f"| {case['id']} |"
         for count in (case["count"], 10 * case["count"]):
