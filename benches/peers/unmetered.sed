@@ -2,15 +2,13 @@
 # whatever was computed only to be counted.
 
 /^impl Meter \{/,/^\}/ {
-    s/fn (charge|reserve|hold|replay|next_expression)\(.*\{$/& return Ok(());/
+    s/fn (charge|step|reserve|hold|replay|next_expression)\(.*\{$/& return Ok(());/
     s/fn release\(.*\{$/& return;/
     s/fn room\(.*\{$/& return usize::MAX >> 4;/
     s/fn affords\(.*\{$/& return true;/
 }
 
-# The loop keeps its own count of operations.
-/^ *fuel -= .*;$/d
-s/if fuel < 0 \{/if false {/
+# Where the loop has already reserved a value, it counts it directly.
 /^ *cx\.meter\.live \+= .*;$/d
 
 # These edits leave dead code behind.

@@ -102,7 +102,12 @@ impl<'c> Builder<'c> {
     }
 
     fn program(&self, root: Expr<'c>, hoisted: Hoisted<'c>) -> Result<Program> {
-        let (code, constants) = emit::emit(root, &self.functions, hoisted)?;
+        let (code, mut constants) = emit::emit(root, &self.functions, hoisted)?;
+        for constant in &mut constants {
+            if let (Value::Path(path), Mode::Optimized) = (*constant, self.mode) {
+                *constant = self.arena().path(path.examined(self.settings));
+            }
+        }
         Ok(Program { code, constants: Frozen::copy_of(&constants), settings: self.settings })
     }
 

@@ -38,16 +38,18 @@ pub struct Inputs {
 struct Held {
     types: Types,
     state: State,
+    plain: Value<'static>,
     /// Kept between values, for its capacity.
     text: String,
     shared: ExprValue,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+/// Which field has the value.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum State {
     #[default]
     Missing,
-    Plain(Value<'static>),
+    Plain,
     String,
     Path,
     Shared,
@@ -96,6 +98,7 @@ impl Inputs {
         let empty = |input: &Declaration| Held {
             types: input.types,
             state: State::Missing,
+            plain: Value::Null,
             text: String::new(),
             shared: ExprValue::null(),
         };
@@ -112,12 +115,15 @@ impl Inputs {
     pub fn set<'a>(&mut self, slot: Slot, value: impl Into<Input<'a>>) -> Result<(), Error> {
         match (value.into().0, self.held.get_mut(slot.0)) {
             (Given::Plain(int @ Value::Int(_)), Some(held)) if held.types.admits(Shape::INT) => {
-                held.state = State::Plain(int)
+                (held.plain, held.state) = (int, State::Plain)
             }
             (Given::Plain(truth @ (Value::False | Value::True)), Some(held))
                 if held.types.admits(Shape::BOOL) =>
             {
-                held.state = State::Plain(truth)
+                (held.plain, held.state) = (truth, State::Plain)
+            }
+            (Given::Text(text), Some(held)) if held.types.admits(Shape::STRING) => {
+                held.state = held.keep(text, State::String)
             }
             (given, _) => return self.set_any(slot, given),
         }
@@ -131,8 +137,10 @@ impl Inputs {
             return Err(Error::unplaced(error!(Name, "this slot is not one of the program's")));
         };
         held.state = match given {
-            Given::Plain(value) if dialect.is_admitted(value, types, *settings) => State::Plain(value),
-            Given::Text(text) if types.admits(Shape::STRING) => held.keep(text, State::String),
+            Given::Plain(value) if dialect.is_admitted(value, types, *settings) => {
+                held.plain = value;
+                State::Plain
+            }
             Given::Text(text) if types == Types::PATH && !Path::has_foreign_separators(text, *settings) => {
                 held.keep(text, State::Path)
             }
@@ -212,11 +220,13 @@ impl<'a> jobexpr_vm::Inputs<'a> for Lent<'a> {
         'a: 'r,
     {
         let held = &self.0.held[index];
-        if let State::Plain(value) = held.state {
-            return Ok(value);
+        if held.state == State::Plain {
+            return Ok(held.plain);
         }
+        // That is no rare case, but the hint keeps the test above out of a jump table.
+        std::hint::cold_path();
         Ok(match held.state {
-            State::Plain(value) => value,
+            State::Plain => held.plain,
             State::String => arena.string(&held.text),
             State::Path => arena.path(Path::verbatim(&held.text)),
             State::Shared => held.shared.raw(),

@@ -100,8 +100,8 @@ impl Arena {
 
 struct Copier<'a> {
     arena: &'a Arena,
-    /// The copies of large values, by the address of the original.
-    copied: HashMap<usize, Value<'a>>,
+    /// The copies of large values, by the address of the original. A path shares that with its text.
+    copied: HashMap<(usize, bool), Value<'a>>,
 }
 
 impl<'a> Copier<'a> {
@@ -115,11 +115,12 @@ impl<'a> Copier<'a> {
         let Some(address) = address(value).filter(|_| value.footprint() >= Self::WORTH_SHARING) else {
             return self.duplicate(value);
         };
-        if let Some(&copy) = self.copied.get(&address) {
+        let key = (address, matches!(value, Value::Path(_)));
+        if let Some(&copy) = self.copied.get(&key) {
             return copy;
         }
         let copy = self.duplicate(value);
-        self.copied.insert(address, copy);
+        self.copied.insert(key, copy);
         copy
     }
 

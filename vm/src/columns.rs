@@ -33,10 +33,10 @@ pub(crate) fn run_blocks<'a>(
     while meter.affords(cost)
         && table.load(slots[usize::from(next.a)], done).is_some()
         && body.iter().all(|step| table.apply(step).is_some())
-        && let Some(column) = table.operand(push.a, &mut [0; BLOCK])
+        && let Some(column) = table.column(push.a)
         && meter.replay(cost).is_ok()
     {
-        results.extend(column.iter().map(|&int| Value::Int(int)));
+        results.extend(table.columns[column].iter().map(|&int| Value::Int(int)));
         meter.live += cost.peak_memory;
         done += BLOCK as u64;
     }
@@ -64,15 +64,14 @@ impl Table<'_, '_> {
         }
     }
 
-    /// A slot's column. One that is the same for every item is written to `spare`.
-    fn operand<'c>(&'c self, slot: Slot, spare: &'c mut Column) -> Option<&'c Column> {
-        match slot.checked_sub(self.first) {
-            Some(column) => self.columns.get(usize::from(column)),
-            None => {
-                spare.fill(self.slots[usize::from(slot)].as_int()?);
-                Some(spare)
-            }
-        }
+    /// The column of a slot that has one.
+    fn column(&self, slot: Slot) -> Option<usize> {
+        slot.checked_sub(self.first).map(usize::from).filter(|&column| column < MOST_COLUMNS)
+    }
+
+    /// The value of a slot that is the same for every item.
+    fn scalar(&self, slot: Slot) -> Option<i64> {
+        self.slots[..usize::from(self.first)].get(usize::from(slot))?.as_int()
     }
 
     fn apply(&mut self, step: &Instruction) -> Option<()> {
@@ -90,12 +89,33 @@ impl Table<'_, '_> {
 
     #[inline(always)]
     fn each(&mut self, step: &Instruction, operation: impl Fn(i64, i64) -> Result<i64>) -> Option<()> {
-        let [mut result, mut spare_a, mut spare_b] = [[0; BLOCK]; 3];
-        let (a, b) = (self.operand(step.a, &mut spare_a)?, self.operand(step.b, &mut spare_b)?);
-        for index in 0..BLOCK {
-            result[index] = operation(a[index], b[index]).ok()?;
+        let to = self.column(step.to)?;
+        match (self.column(step.a), self.column(step.b)) {
+            (Some(a), Some(b)) => self.fill(to, |columns, row| operation(columns[a][row], columns[b][row])),
+            (Some(a), None) => {
+                let b = self.scalar(step.b)?;
+                self.fill(to, |columns, row| operation(columns[a][row], b))
+            }
+            (None, Some(b)) => {
+                let a = self.scalar(step.a)?;
+                self.fill(to, |columns, row| operation(a, columns[b][row]))
+            }
+            (None, None) => {
+                self.columns[to] = [operation(self.scalar(step.a)?, self.scalar(step.b)?).ok()?; BLOCK];
+                Some(())
+            }
         }
-        *self.columns.get_mut(usize::from(step.to.checked_sub(self.first)?))? = result;
+    }
+
+    #[inline(always)]
+    fn fill(
+        &mut self,
+        to: usize,
+        cell: impl Fn(&[Column; MOST_COLUMNS], usize) -> Result<i64>,
+    ) -> Option<()> {
+        for row in 0..BLOCK {
+            self.columns[to][row] = cell(&self.columns, row).ok()?;
+        }
         Some(())
     }
 }

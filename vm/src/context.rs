@@ -3,7 +3,7 @@
 use bumpalo::collections::Vec as ArenaVec;
 
 use crate::path::PathFormat;
-use crate::text::{TextBuffer, append};
+use crate::text::{Sink, TextBuffer};
 use crate::types::Shape;
 use crate::{Arena, Entry, Limits, Meter, PatternCache, Result, Value};
 
@@ -73,30 +73,42 @@ impl<'a> Context<'a> {
 
     /// Makes text with `write`, which should need about `expected` bytes. If it needs more, the
     /// first pass only measures, and a second writes once the meter has granted the room.
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, expected: usize, write: impl Fn(&mut TextBuffer<'a>)) -> Result<&'a str> {
-        let mut capacity = if expected <= self.meter.room() { expected } else { 0 };
-        loop {
-            let mut buffer = TextBuffer::new(self.arena, capacity);
-            write(&mut buffer);
-            self.meter.reserve(buffer.wanted())?;
-            match buffer.finish() {
-                Ok(text) => return Ok(text),
-                Err(wanted) => capacity = wanted,
-            }
-        }
+        let mut buffer =
+            TextBuffer::new(self.arena, if expected <= self.meter.room() { expected } else { 0 });
+        write(&mut buffer);
+        self.meter.reserve(buffer.wanted())?;
+        buffer.finish().or_else(|length| self.write_again(length, write))
     }
 
-    /// Joins `pieces` in one allocation.
+    #[cold]
+    #[inline(never)]
+    fn write_again(&mut self, length: usize, write: impl Fn(&mut TextBuffer<'a>)) -> Result<&'a str> {
+        let mut buffer = self.buffer(length)?;
+        write(&mut buffer);
+        buffer.into_text()
+    }
+
+    /// A buffer for text of exactly `length` bytes.
+    #[inline(always)]
+    pub fn buffer(&mut self, length: usize) -> Result<TextBuffer<'a>> {
+        self.meter.reserve(length)?;
+        Ok(TextBuffer::new(self.arena, length))
+    }
+
+    /// Joins up to four `pieces` in one allocation.
     #[inline(always)]
     pub fn concat<const N: usize>(&mut self, pieces: [&str; N]) -> Result<&'a str> {
-        let length = pieces.iter().map(|piece| piece.len()).sum();
-        self.meter.reserve(length)?;
-        let mut text = bumpalo::collections::String::with_capacity_in(length, self.arena.bump());
-        for piece in pieces {
-            append(&mut text, piece);
-        }
-        Ok(text.into_bump_str())
+        // Spelled out, since the optimiser would keep a loop and lose the lengths of literals.
+        const { assert!(N <= 4) };
+        let [a, b, c, d] = [0, 1, 2, 3].map(|position| pieces.get(position).copied().unwrap_or_default());
+        let mut out = self.buffer(a.len() + b.len() + c.len() + d.len())?;
+        out.put(a);
+        out.put(b);
+        out.put(c);
+        out.put(d);
+        out.into_text()
     }
 
     /// An empty vector in the arena. The caller must not push more than `capacity` items.

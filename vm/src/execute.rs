@@ -7,8 +7,9 @@ use crate::{
     Code, Context, Error, Instruction, Limits, Opcode, Receipt, Relation, Result, Value, columns, path, text,
 };
 
-/// The values of a run in progress.
-pub(crate) struct Frame<'a> {
+/// A run in progress.
+pub(crate) struct Frame<'a, 'c> {
+    pub code: &'c Code,
     /// Constants and inputs, then the stack.
     pub slots: &'a mut [Value<'a>],
     /// The runs of arguments that `Mark` started, such as the items of a comprehension so far.
@@ -16,14 +17,17 @@ pub(crate) struct Frame<'a> {
     /// The constants that `Load` reads.
     pub constants: &'a [Value<'a>],
     /// What the runs of a series pass on. A run on its own has none.
-    pub memos: &'a mut [Memo],
+    pub memos: &'a [Memo],
+    pub progress: Progress,
+    /// How far the arena may outgrow the live values.
+    pub allowance: isize,
 }
 
 /// Where a run stands.
 #[derive(Default)]
 pub(crate) struct Progress {
     /// The next instruction.
-    pub position: usize,
+    position: usize,
     /// The error that a handler is explaining.
     failure: Option<Error>,
 }
@@ -45,27 +49,23 @@ pub fn evaluate_constant<'a>(
     garbage: usize,
 ) -> Option<Result<Value<'a>>> {
     let (slots, constants) = constants.split_at_mut(code.frame_size);
-    let mut frame = Frame { slots, arguments: Vec::new(), constants, memos: &mut [] };
-    let allowance = (cx.arena.used() + garbage) as isize;
-    match execute(code, &mut frame, &mut Progress::default(), cx, allowance) {
+    let (progress, allowance) = (Progress::default(), (cx.arena.used() + garbage) as isize);
+    match execute(
+        &mut Frame { code, slots, arguments: Vec::new(), constants, memos: &[], progress, allowance },
+        cx,
+    ) {
         Ok(Stop::Returned(value)) => Some(Ok(value)),
         Ok(Stop::Crowded { .. }) => None,
         Err(error) => Some(Err(error)),
     }
 }
 
-/// Runs from `progress` until the program ends, fails, or makes too much garbage.
-#[inline]
-pub(crate) fn execute<'a>(
-    code: &Code,
-    frame: &mut Frame<'a>,
-    progress: &mut Progress,
-    cx: &mut Context<'a>,
-    allowance: isize,
-) -> Result<Stop<'a>> {
+/// Runs on until the program ends, fails, or makes too much garbage.
+#[inline(always)]
+pub(crate) fn execute<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<'a>> {
     loop {
-        match dispatch(code, frame, progress, cx, allowance) {
-            Err(error) => enter_handler(code, progress, error)?,
+        match dispatch(frame, cx) {
+            Err(error) => enter_handler(frame.code, &mut frame.progress, error)?,
             stop => return stop,
         }
     }
@@ -88,22 +88,13 @@ fn enter_handler(code: &Code, progress: &mut Progress, error: Error) -> Result<(
     Ok(())
 }
 
-fn dispatch<'a>(
-    code: &Code,
-    frame: &mut Frame<'a>,
-    progress: &mut Progress,
-    cx: &mut Context<'a>,
-    allowance: isize,
-) -> Result<Stop<'a>> {
-    let instructions = &code.instructions[..];
+fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<'a>> {
     let slots = &mut *frame.slots;
-    // These two live in registers. `fuel` is lent to the meter around anything that may charge.
-    let mut position = progress.position;
-    let mut fuel = cx.meter.fuel;
+    let mut ahead = frame.code.instructions[frame.progress.position..].iter();
 
     macro_rules! stop {
         ($stop:expr) => {{
-            (progress.position, cx.meter.fuel) = (position, fuel);
+            frame.progress.position = frame.code.instructions.len() - ahead.len();
             return $stop;
         }};
     }
@@ -111,27 +102,17 @@ fn dispatch<'a>(
         ($result:expr) => {
             match $result {
                 Ok(value) => value,
-                Err(error) => stop!(Err(error)),
+                Err(error) => {
+                    std::hint::cold_path();
+                    stop!(Err(error))
+                }
             }
         };
     }
-    macro_rules! metered {
-        ($result:expr) => {{
-            cx.meter.fuel = fuel;
-            let result = $result;
-            fuel = cx.meter.fuel;
-            attempt!(result)
-        }};
-    }
 
     loop {
-        let step = &instructions[position];
-        position += 1;
-        fuel -= i64::from(step.cost);
-        if fuel < 0 {
-            fuel = 0;
-            stop!(Err(cx.meter.out_of_operations()));
-        }
+        let step = ahead.next().expect("a program ends by returning");
+        attempt!(cx.meter.step(step.cost));
 
         macro_rules! slot {
             ($field:ident) => {
@@ -160,13 +141,18 @@ fn dispatch<'a>(
             };
             (strings) => {{
                 let (a, b) = (slot!(a.as_str), slot!(b.as_str));
-                metered!(text::related(cx, a, Relation(step.c), b))
+                attempt!(text::related(cx, a, Relation(step.c), b))
             }};
+        }
+        macro_rules! jump {
+            () => {
+                ahead = frame.code.instructions[step.index as usize..].iter()
+            };
         }
         macro_rules! jump_if {
             ($condition:expr) => {
                 if $condition {
-                    position = step.index as usize;
+                    jump!();
                 }
             };
         }
@@ -176,7 +162,7 @@ fn dispatch<'a>(
                 let value = $value;
                 attempt!(settle(cx, step, $operands, value));
                 slot!(to) = value;
-                if is_crowded(cx, allowance) {
+                if is_crowded(cx, frame.allowance) {
                     stop!(Ok(Stop::Crowded { top: usize::from(step.to) + 1 }));
                 }
             }};
@@ -184,7 +170,7 @@ fn dispatch<'a>(
         macro_rules! call {
             ($($field:ident),*) => {{
                 let args = [$(slot!($field)),*];
-                produce!(&args, metered!(code.functions[step.index as usize].call(cx, &args)))
+                produce!(&args, attempt!(frame.code.functions[step.index as usize].call(cx, &args)))
             }};
         }
 
@@ -198,21 +184,20 @@ fn dispatch<'a>(
             Opcode::Drop => cx.meter.release(slot!(a).footprint()),
             Opcode::Load => slot!(to) = frame.constants[step.index as usize],
             Opcode::Folded => {
-                metered!(cx.meter.replay(code.receipts[step.index as usize]));
+                attempt!(cx.meter.replay(frame.code.receipts[step.index as usize]));
                 cx.meter.live += slot!(a).footprint();
                 slot!(to) = slot!(a);
             }
             Opcode::Recall => {
-                if let Some(memo) = frame.memos.get_mut(usize::from(step.c))
-                    && let Some(value) = metered!(memo.recall(cx))
+                if let Some(memo) = frame.memos.get(usize::from(step.c))
+                    && let Some(value) = attempt!(memo.recall(cx))
                 {
-                    position = step.index as usize;
+                    jump!();
                     produce!(&[], value);
                 }
             }
             Opcode::Remember => {
-                cx.meter.fuel = fuel;
-                if let Some(memo) = frame.memos.get_mut(usize::from(step.c)) {
+                if let Some(memo) = frame.memos.get(usize::from(step.c)) {
                     memo.remember(cx, slot!(a));
                 }
             }
@@ -234,18 +219,23 @@ fn dispatch<'a>(
             }
             Opcode::ConcatString => {
                 let (a, b) = (slot!(a.as_str), slot!(b.as_str));
-                produce!(&[slot!(a), slot!(b)], cx.arena.string(metered!(text::concat(cx, a, b))));
+                produce!(&[slot!(a), slot!(b)], cx.arena.string(attempt!(text::concat(cx, a, b))));
             }
             Opcode::JoinPath => {
                 let args = [slot!(a), slot!(b)];
-                produce!(&args, cx.arena.path(metered!(path::join_values(cx, args[0], args[1]))));
+                produce!(&args, cx.arena.path(attempt!(path::join_values(cx, args[0], args[1]))));
+            }
+            Opcode::PathToString => {
+                let path @ Value::Path(inner) = slot!(a) else { stop!(Err(Error::misfit())) };
+                attempt!(settle(cx, step, &[path], inner.as_string()));
+                slot!(to) = inner.as_string();
             }
             Opcode::Not => slot!(to) = (!slot!(a.as_bool)).into(),
 
             Opcode::CompareInt => slot!(to) = related!(ints).into(),
             Opcode::CompareFloat => slot!(to) = related!(floats).into(),
             Opcode::CompareString => slot!(to) = related!(strings).into(),
-            Opcode::Jump => position = step.index as usize,
+            Opcode::Jump => jump!(),
             Opcode::JumpIf => jump_if!(matches!(slot!(a), Value::True)),
             Opcode::JumpUnless => jump_if!(!matches!(slot!(a), Value::True)),
             Opcode::JumpIfInt => jump_if!(related!(ints)),
@@ -256,12 +246,12 @@ fn dispatch<'a>(
             Opcode::Call2 => call!(a, b),
             Opcode::Call3 => call!(a, b, c),
             Opcode::CallWith => {
-                let operands = &code.operands[step.operands()];
+                let operands = &frame.code.operands[step.operands()];
                 let args = cx
                     .arena
                     .bump()
                     .alloc_slice_fill_iter(operands.iter().map(|&slot| slots[usize::from(slot)]));
-                let value = metered!(code.functions[step.index as usize].call(cx, args));
+                let value = attempt!(frame.code.functions[step.index as usize].call(cx, args));
                 produce!(args, value);
             }
             Opcode::Mark => {
@@ -275,7 +265,8 @@ fn dispatch<'a>(
             }
             Opcode::CallMany => {
                 let (first, live_before) = (slot!(to.as_int) as usize, slot!(b.as_int) as usize);
-                let value = metered!(code.functions[step.index as usize].call(cx, &frame.arguments[first..]));
+                let value =
+                    attempt!(frame.code.functions[step.index as usize].call(cx, &frame.arguments[first..]));
                 frame.arguments.truncate(first);
                 cx.meter.live = live_before;
                 produce!(&[], value);
@@ -283,28 +274,28 @@ fn dispatch<'a>(
 
             Opcode::Iterate => {
                 let count = attempt!(item_count(slot!(a)));
-                metered!(cx.meter.charge(count));
+                attempt!(cx.meter.charge(count));
                 let mut done = 0;
                 if count >= columns::BLOCK as u64 {
-                    let turn = &instructions[position..=step.index as usize];
-                    done =
-                        metered!(Ok(columns::run_blocks(turn, slots, &mut frame.arguments, &mut cx.meter)));
+                    let turn = &frame.code.instructions
+                        [frame.code.instructions.len() - ahead.len()..=step.index as usize];
+                    done = columns::run_blocks(turn, slots, &mut frame.arguments, &mut cx.meter);
                 }
                 slot!(to) = Value::Int(done as i64);
-                position = step.index as usize;
+                jump!();
             }
             Opcode::Next => {
                 let cursor = slot!(b.as_int);
                 if let Some(item) = item_at(slot!(a), cursor as u64) {
                     slot!(to) = item;
                     slot!(b) = Value::Int(cursor + 1);
-                    position = step.index as usize;
+                    jump!();
                 }
             }
 
-            Opcode::NextExpression => metered!(cx.meter.next_expression()),
+            Opcode::NextExpression => attempt!(cx.meter.next_expression()),
             Opcode::Rethrow => {
-                let error = progress.failure.take().unwrap_or_else(Error::misfit);
+                let error = frame.progress.failure.take().unwrap_or_else(Error::misfit);
                 stop!(Err(error.with_note(slot!(a.as_str))));
             }
             Opcode::Return => {

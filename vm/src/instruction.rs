@@ -131,6 +131,7 @@ opcodes! {
     DivideFloat(To, A, B)                 "`to = a / b`.";
     ConcatString(To, A, B)                "`to` = the text of `a`, then that of `b`.";
     JoinPath(To, A, B)                    "`to` = the path `b` below the path `a`.";
+    PathToString(To, A)                   "`to` = the text of the path `a`.";
     Not(To, A)                            "`to` = the opposite of the boolean `a`.";
 
     CompareInt(To, A, Relation, B)        "`to` = whether two ints are so related.";
@@ -175,7 +176,7 @@ impl Opcode {
     /// the operands that it consumes; before any other, they are dropped.
     pub fn allocates(self) -> bool {
         use Opcode::*;
-        matches!(self, ConcatString | JoinPath | Call1 | Call2 | Call3 | CallWith | CallMany)
+        matches!(self, ConcatString | JoinPath | PathToString | Call1 | Call2 | Call3 | CallWith | CallMany)
     }
 }
 

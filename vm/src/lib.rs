@@ -3,8 +3,6 @@
 //!
 //! This crate has no stable API. Depend on `jobexpr` instead.
 
-#![forbid(unsafe_code)]
-
 mod arena;
 mod arithmetic;
 pub mod builtins;

@@ -75,7 +75,7 @@ impl Machine {
         program: &'a Program,
         inputs: &(impl Inputs<'i> + ?Sized),
     ) -> Result<Outcome<'a>> {
-        self.run_with(program, inputs, &mut [])
+        self.run_with(program, inputs, &[])
     }
 
     /// Runs a program that was compiled for a series. `memos` must be ready for this run.
@@ -84,9 +84,9 @@ impl Machine {
         &'a mut self,
         program: &'a Program,
         inputs: &(impl Inputs<'i> + ?Sized),
-        memos: &'a mut Memos,
+        memos: &'a Memos,
     ) -> Result<Outcome<'a>> {
-        self.run_with(program, inputs, &mut memos.cells)
+        self.run_with(program, inputs, &memos.cells)
     }
 
     #[inline(always)]
@@ -94,7 +94,7 @@ impl Machine {
         &'a mut self,
         program: &'a Program,
         inputs: &(impl Inputs<'i> + ?Sized),
-        memos: &'a mut [Memo],
+        memos: &'a [Memo],
     ) -> Result<Outcome<'a>> {
         if self.arena.capacity() > 4 * GARBAGE_FLOOR || self.collected_result.is_some() {
             self.release_memory();
@@ -104,18 +104,21 @@ impl Machine {
 
         let mut cx = Context::new(&self.arena, &self.patterns, program.settings, self.limits);
         let mut frame = new_frame(program, inputs, &self.arena, memos)?;
-        frame.arguments = std::mem::take(&mut self.arguments);
-        let mut progress = Progress::default();
-        let stop = execute(&program.code, &mut frame, &mut progress, &mut cx, GARBAGE_FLOOR as isize);
+        if program.code.gathers {
+            frame.arguments = std::mem::take(&mut self.arguments);
+        }
+        let stop = execute(&mut frame, &mut cx);
         if let Ok(Stop::Crowded { top }) = stop {
-            let memos = std::mem::take(&mut frame.memos);
-            let suspended = Suspended::new(program, frame, top, progress, &cx);
+            let suspended = Suspended::new(&mut frame, top, &cx);
             self.last_operations = cx.meter.limits().operations;
             let (result, receipt) = suspended.finish(program, inputs, &self.patterns, memos)?;
             self.last_operations = receipt.operations;
             return Ok(Outcome { value: self.collected_result.insert(result).values()[0], receipt });
         }
-        (self.arguments, self.last_operations) = (recycle(frame.arguments), cx.meter.receipt().operations);
+        if frame.arguments.capacity() > 0 {
+            self.arguments = recycle(frame.arguments);
+        }
+        self.last_operations = cx.meter.receipt().operations;
         let Stop::Returned(value) = stop? else { unreachable!("a crowded run was finished above") };
         Ok(Outcome { value, receipt: cx.meter.receipt() })
     }
@@ -136,14 +139,15 @@ fn new_frame<'a, 'i: 'a>(
     program: &'a Program,
     inputs: &(impl Inputs<'i> + ?Sized),
     arena: &'a Arena,
-    memos: &'a mut [Memo],
-) -> Result<Frame<'a>> {
+    memos: &'a [Memo],
+) -> Result<Frame<'a, 'a>> {
     let (template, constants) = program.constants.values().split_at(program.code.frame_size);
     let slots = arena.bump().alloc_slice_copy(template);
     for &(slot, index) in &program.code.inputs {
         slots[usize::from(slot)] = inputs.get(index as usize, arena)?;
     }
-    Ok(Frame { slots, arguments: Vec::new(), constants, memos })
+    let (progress, allowance) = (Progress::default(), GARBAGE_FLOOR as isize);
+    Ok(Frame { code: &program.code, slots, arguments: Vec::new(), constants, memos, progress, allowance })
 }
 
 /// Empties a vector and ends its borrow. Collecting in place keeps the allocation.
@@ -177,10 +181,11 @@ struct Suspended {
 
 impl Suspended {
     #[cold]
-    fn new(program: &Program, frame: Frame<'_>, top: usize, progress: Progress, cx: &Context<'_>) -> Self {
-        let mut roots = frame.arguments;
+    fn new(frame: &mut Frame<'_, '_>, top: usize, cx: &Context<'_>) -> Self {
+        let (mut roots, progress) =
+            (std::mem::take(&mut frame.arguments), std::mem::take(&mut frame.progress));
         let argument_count = roots.len();
-        roots.extend_from_slice(&frame.slots[program.code.stack_start..top]);
+        roots.extend_from_slice(&frame.slots[frame.code.stack_start..top]);
         let survivors = Frozen::copy_of_live(&roots, cx.meter.live);
         Self { survivors, argument_count, progress, meter: cx.meter.clone() }
     }
@@ -199,24 +204,24 @@ impl Suspended {
         program: &Program,
         inputs: &(impl Inputs<'i> + ?Sized),
         patterns: &PatternCache,
-        memos: &mut [Memo],
+        memos: &[Memo],
     ) -> Result<(Frozen, Receipt)> {
         loop {
             let allowance = self.allowance();
-            let Self { survivors, argument_count, mut progress, meter } = self;
+            let Self { survivors, argument_count, progress, meter } = self;
             let arena = Arena::default();
             let mut cx = Context { arena: &arena, meter, settings: program.settings, patterns };
             let (arguments, stack) = survivors.values().split_at(argument_count);
             let mut frame = new_frame(program, inputs, &arena, memos)?;
-            frame.arguments = arguments.to_vec();
+            (frame.arguments, frame.progress, frame.allowance) = (arguments.to_vec(), progress, allowance);
             frame.slots[program.code.stack_start..][..stack.len()].copy_from_slice(stack);
-            match execute(&program.code, &mut frame, &mut progress, &mut cx, allowance)? {
+            match execute(&mut frame, &mut cx)? {
                 Stop::Returned(value) => {
                     drop(frame);
                     return Ok((Frozen::copy_of_live(&[value], cx.meter.live), cx.meter.receipt()));
                 }
                 Stop::Crowded { top } => {
-                    self = Self::new(program, frame, top, progress, &cx);
+                    self = Self::new(&mut frame, top, &cx);
                     patterns.add_operations(collection_operations(
                         arena.used() + self.survivors.size(),
                         cx.meter.limits(),

@@ -5,6 +5,8 @@
 //! run to reach it computes the value, and the others pay its receipt. So nothing is computed that
 //! would not have been, and every count and error stays where it was.
 
+use std::cell::{Cell, OnceCell};
+
 use crate::meter::Checkpoint;
 use crate::path::Path;
 use crate::types::Shape;
@@ -25,7 +27,7 @@ impl Memos {
     /// Forgets everything, for a series that starts anywhere.
     pub fn start(&mut self, code: &Code) {
         self.cells.resize_with(code.memo_periods.len(), Memo::default);
-        self.cells.iter_mut().for_each(|memo| memo.cost = None);
+        self.cells.iter_mut().for_each(Memo::forget);
         self.next_expiry = 0;
     }
 
@@ -38,21 +40,31 @@ impl Memos {
         self.next_expiry = u64::MAX;
         for (memo, &period) in self.cells.iter_mut().zip(&code.memo_periods) {
             let Some(age) = run.checked_rem(period) else { continue };
-            memo.cost.take_if(|_| age == 0);
+            if age == 0 {
+                memo.forget();
+            }
             self.next_expiry = self.next_expiry.min(run.saturating_add(period - age));
         }
     }
 }
 
-/// One value, flattened into two buffers that are reused, so that remembering allocates nothing.
+/// One value that is kept. A run may set it, and only [`Memos`] clears it, so runs can borrow its text.
 #[derive(Default)]
 pub(crate) struct Memo {
-    /// The receipt and the pattern work, if there is a value.
-    cost: Option<(Receipt, u64)>,
+    kept: OnceCell<Kept>,
+    /// The last one that was forgotten, whose buffers are reused, so that remembering allocates nothing.
+    spare: Cell<Kept>,
+    /// Where the accounts stood when the work began.
+    start: Cell<(Checkpoint, u64)>,
+}
+
+/// A value, flattened, and what it cost.
+#[derive(Default)]
+struct Kept {
+    receipt: Receipt,
+    pattern_work: u64,
     parts: Vec<Part>,
     text: String,
-    /// Where the accounts stood when the work began.
-    start: (Checkpoint, u64),
 }
 
 /// A value, with its text's length in place of the text. The items of a list follow it.
@@ -67,27 +79,50 @@ enum Part {
 
 impl Memo {
     /// Pays for the value and gives it. With `None`, the work must be done and then remembered.
-    #[inline(never)]
-    pub fn recall<'a>(&mut self, cx: &mut Context<'a>) -> Result<Option<Value<'a>>> {
+    #[inline(always)]
+    pub fn recall<'a>(&'a self, cx: &mut Context<'a>) -> Result<Option<Value<'a>>> {
         // Work that the limits would stop is done again, so that it stops at the same place.
-        let Some((receipt, pattern_work)) = self.cost.filter(|cost| cx.meter.affords(cost.0)) else {
-            self.start = (cx.meter.checkpoint(), cx.patterns.work_done());
+        let Some(kept) = self.kept.get().filter(|kept| cx.meter.affords(kept.receipt)) else {
+            self.begin(cx);
             return Ok(None);
         };
-        cx.meter.replay(receipt)?;
-        cx.patterns.replay(pattern_work);
-        let text = if self.text.is_empty() { "" } else { cx.arena.str(&self.text) };
-        restore(cx.arena, &mut self.parts.iter(), &mut { text }).map(Some)
+        cx.meter.replay(kept.receipt)?;
+        if kept.pattern_work > 0 {
+            cx.patterns.replay(kept.pattern_work);
+        }
+        Ok(Some(match kept.parts[..] {
+            [Part::Plain(value)] => value,
+            [Part::String(_)] => cx.arena.string(&kept.text),
+            _ => restore(cx.arena, &mut kept.parts.iter(), &mut &*kept.text)?,
+        }))
     }
 
     #[inline(never)]
-    pub fn remember(&mut self, cx: &mut Context<'_>, value: Value<'_>) {
-        let cost = (cx.meter.since(self.start.0), cx.patterns.work_done() - self.start.1);
-        self.parts.clear();
-        self.text.clear();
-        self.cost = (value.footprint() <= MAX_FOOTPRINT && self.flatten(value)).then_some(cost);
+    fn begin(&self, cx: &mut Context<'_>) {
+        self.start.set((cx.meter.checkpoint(), cx.patterns.work_done()));
     }
 
+    #[inline(never)]
+    pub fn remember(&self, cx: &mut Context<'_>, value: Value<'_>) {
+        let (mut kept, (checkpoint, pattern_work)) = (self.spare.take(), self.start.get());
+        (kept.receipt, kept.pattern_work) =
+            (cx.meter.since(checkpoint), cx.patterns.work_done() - pattern_work);
+        kept.parts.clear();
+        kept.text.clear();
+        let is_kept = value.footprint() <= MAX_FOOTPRINT && kept.flatten(value);
+        if let Err(unused) = if is_kept { self.kept.set(kept) } else { Err(kept) } {
+            self.spare.set(unused);
+        }
+    }
+
+    fn forget(&mut self) {
+        if let Some(kept) = self.kept.take() {
+            self.spare.set(kept);
+        }
+    }
+}
+
+impl Kept {
     /// Says whether the value is of a kind that can be kept.
     fn flatten(&mut self, value: Value<'_>) -> bool {
         let mut keep = |text: &str| {

@@ -53,8 +53,8 @@ impl Receipt {
 /// The running account of one evaluation.
 #[derive(Clone, Debug)]
 pub struct Meter {
-    /// Operations left. Negative means exhausted.
-    pub(crate) fuel: i64,
+    /// Operations left.
+    fuel: i64,
     /// Operations that were given up to [`make_way`](Self::make_way), and not done.
     forfeited: i64,
     /// Bytes of the values that were made and not yet consumed.
@@ -111,6 +111,17 @@ impl Meter {
             return Err(self.out_of_operations());
         }
         self.fuel -= operations as i64;
+        Ok(())
+    }
+
+    /// Counts the cost of an instruction, by one subtraction in place.
+    #[inline(always)]
+    pub(crate) fn step(&mut self, cost: u16) -> Result<()> {
+        self.fuel -= i64::from(cost);
+        if self.fuel < 0 {
+            self.fuel = 0;
+            return Err(self.out_of_operations());
+        }
         Ok(())
     }
 
@@ -233,7 +244,7 @@ impl Meter {
     }
 
     #[cold]
-    pub(crate) fn out_of_operations(&self) -> Error {
+    fn out_of_operations(&self) -> Error {
         if self.forfeited > 0 {
             return self.out_of_allowance();
         }

@@ -23,6 +23,8 @@ pub struct Code {
     pub memo_periods: Vec<u64>,
     /// For each input that is read, its slot in the frame and its index among the inputs.
     pub inputs: Vec<(Slot, u32)>,
+    /// Whether it has a `Mark`, and so needs room for arguments.
+    pub gathers: bool,
     /// The first slot of the stack. Constants and inputs lie below it.
     pub stack_start: usize,
     /// The number of slots in a frame.

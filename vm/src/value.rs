@@ -155,15 +155,6 @@ impl<'a> Value<'a> {
     pub fn as_map(self) -> Option<&'a Map<'a>> {
         if let Self::Map(map) = self { Some(map) } else { None }
     }
-
-    #[inline]
-    fn depth(self) -> u8 {
-        match self {
-            Self::List(list) => list.depth,
-            Self::Map(map) => map.depth,
-            _ => 0,
-        }
-    }
 }
 
 impl From<bool> for Value<'_> {
@@ -325,16 +316,22 @@ impl<'a> Map<'a> {
 fn measure<'a>(parts: impl Iterator<Item = Value<'a>>) -> Result<(usize, u8)> {
     // Far beyond any real memory, and far enough from overflow that footprints can be added freely.
     const MAX_FOOTPRINT: usize = usize::MAX >> 4;
-    let (mut footprint, mut depth) = (0_usize, 0);
+    let (mut footprint, mut depth) = (0_u128, 0);
     for part in parts {
-        footprint = footprint.saturating_add(part.footprint());
-        depth = depth.max(part.depth());
+        match part {
+            Value::Int(_) => continue,
+            Value::List(&List { depth: inner, .. }) | Value::Map(&Map { depth: inner, .. }) => {
+                depth = depth.max(inner)
+            }
+            _ => {}
+        }
+        footprint += part.footprint() as u128;
     }
     if usize::from(depth) >= MAX_VALUE_DEPTH {
         bail!(InputLimit, "a value may nest lists and maps at most {MAX_VALUE_DEPTH} deep");
     }
-    if footprint > MAX_FOOTPRINT {
+    if footprint > MAX_FOOTPRINT as u128 {
         bail!(MemoryLimit, "the value is larger than any memory");
     }
-    Ok((footprint, depth + 1))
+    Ok((footprint as usize, depth + 1))
 }

@@ -2,13 +2,9 @@
 
 use jobexpr_vm::{Builtin, Callee, Instruction, List, Opcode, Relation, Slot, Value};
 
-use super::{Emitter, Label, has_footprint, op};
+use super::{Emitter, Label, Place, has_footprint, op};
 use crate::ir::{Kind, Target};
 use crate::{Expr, Item, Local, descend};
-
-fn push(extra_bytes: usize) -> Instruction {
-    Instruction { index: (size_of::<Value>() + extra_bytes) as u32, ..op(Opcode::Push) }
-}
 
 impl<'c> Emitter<'c, '_> {
     /// Charges `cost` and tests `condition`. The code goes on if it holds, and to the label if not.
@@ -105,12 +101,12 @@ impl<'c> Emitter<'c, '_> {
             descend(|| match item {
                 Item::One(expr) => {
                     let place = self.operand(expr);
-                    self.consume(push(0), place, expr);
+                    self.push_argument(0, place, expr);
                 }
                 Item::Row(cells) => {
                     let places: Vec<_> = cells.iter().map(|&cell| self.operand(cell)).collect();
                     for (position, (place, &cell)) in places.into_iter().zip(cells).enumerate() {
-                        self.consume(push(if position == 0 { List::OVERHEAD } else { 0 }), place, cell);
+                        self.push_argument(if position == 0 { List::OVERHEAD } else { 0 }, place, cell);
                     }
                 }
                 Item::When { condition, body } => {
@@ -127,6 +123,17 @@ impl<'c> Emitter<'c, '_> {
             });
             self.out.top = top;
         }
+    }
+
+    /// A short constant's footprint goes into the instruction, so that a run need not find it.
+    fn push_argument(&mut self, extra_bytes: usize, mut place: Place, expr: Expr<'c>) {
+        let mut bytes = size_of::<Value>() + extra_bytes;
+        if let Kind::Constant(value) = expr.kind
+            && value.footprint() <= u16::MAX.into()
+        {
+            (bytes, place.is_held) = (bytes + value.footprint(), true);
+        }
+        self.consume(Instruction { index: bytes as u32, ..op(Opcode::Push) }, place, expr);
     }
 
     /// Calls `guard` on a value for its error alone.

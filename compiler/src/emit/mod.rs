@@ -154,6 +154,7 @@ impl<'c> Emitter<'c, '_> {
             Kind::Gather { target, items } => {
                 let (to, b) = (self.out.allocate(), self.out.allocate());
                 self.out.push(Instruction { to, b, ..op(Opcode::Mark) }, span);
+                self.out.code.gathers = true;
                 self.items(items);
                 let index = self.out.function(self.functions[target.function as usize].clone());
                 self.out.charge(target.cost.into(), span);

@@ -10,7 +10,10 @@ use jobexpr_vm::types::{Base, Shape, Types};
 use jobexpr_vm::{Arena, Frozen, Settings, Value, error, excerpt, unmetered};
 
 use super::ValueRef;
-use crate::{Error, ExprType, PathFormat};
+use crate::{Error, ExprType, PathFormat, Revision};
+
+/// How a path is read before an evaluation says otherwise.
+const POSIX: Settings = Settings { path_format: PathFormat::Posix, revision: Revision::Spec };
 
 /// An owned value, or the promise of one: `Send + Sync`, and cheap to clone.
 ///
@@ -49,7 +52,7 @@ impl ExprValue {
 
     /// A file path or URI. The evaluation's [`PathFormat`] says how it is read.
     pub fn path(text: &str) -> Self {
-        Self::made(|arena| arena.path(Path::verbatim(arena.str(text))))
+        Self::made(|arena| arena.path(Path::verbatim(arena.str(text)).examined(POSIX)))
     }
 
     /// Binary data.
@@ -88,11 +91,13 @@ impl ExprValue {
     /// The language has no such coercion, or it would lose something.
     pub fn with_type(value: impl Into<Self>, value_type: &ExprType) -> Result<Self, Error> {
         let (value, arena) = (value.into(), Arena::default());
-        let settings = Settings { path_format: PathFormat::Posix, ..Settings::default() };
         let raw = value.resolved()?;
         let typed =
-            unmetered(&arena, settings, |cx| admit(cx, raw, Types::from(value_type), Leniency::Coercion));
-        typed.map(Self::copy_of).map_err(Error::unplaced)
+            unmetered(&arena, POSIX, |cx| admit(cx, raw, Types::from(value_type), Leniency::Coercion));
+        Ok(match typed.map_err(Error::unplaced)? {
+            Value::Path(path) => Self::path(path.text()),
+            other => Self::copy_of(other),
+        })
     }
 
     /// A list of these items, which need not be of one type.

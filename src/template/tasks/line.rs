@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use jobexpr_compiler::common_period;
 use jobexpr_vm::Value;
-use jobexpr_vm::text::{Sink, is_json_safe, write_int, write_json_escaped, write_json_string, write_text};
+use jobexpr_vm::text::{
+    Sink, append, is_json_safe, write_int, write_json_escaped, write_json_string, write_text,
+};
 
 use super::plan::Piece;
 use super::{Argument, Command, LineEnding, Text};
@@ -176,17 +178,16 @@ impl Line {
         filled.bytes.extend_from_slice(&self.bytes[written..]);
     }
 
-    #[inline]
+    #[inline(never)]
     fn write(&self, out: &mut Vec<u8>, index: u64, results: &[Value<'_>]) {
         let (mut written, mut file_start, mut may_need_conversion) = (0, 0, false);
         for &(offset, hole) in &self.holes {
-            match self.bytes[std::mem::replace(&mut written, offset)..offset] {
-                [] => {}
-                [byte] => out.push(byte),
-                ref literal => out.extend_from_slice(literal),
-            }
+            append(out, &self.bytes[std::mem::replace(&mut written, offset)..offset]);
             match hole {
-                Hole::Index => out.put(itoa::Buffer::new().format(index)),
+                Hole::Index => match index.try_into() {
+                    Ok(index) => write_int(out, index),
+                    Err(_) => write!(out, "{index}"),
+                },
                 Hole::Text(result) => may_need_conversion |= write_escaped(out, results[result]),
                 Hole::Arguments(result) => write_arguments(out, &results[result]),
                 Hole::EndOfArguments => _ = out.pop_if(|last| *last == b','),
@@ -199,7 +200,7 @@ impl Line {
                 Hole::EndOfFile(_) => {}
             }
         }
-        out.extend_from_slice(&self.bytes[written..]);
+        append(out, &self.bytes[written..]);
     }
 }
 

@@ -55,7 +55,7 @@ impl<'j> Runner<'j> {
             }
         };
         self.memos.advance(&plan.program.code, cursor.index());
-        match self.machine.run_in_series(&plan.program, cursor, &mut self.memos) {
+        match self.machine.run_in_series(&plan.program, cursor, &self.memos) {
             Ok(outcome) => Ok(Some(Evaluated {
                 plan,
                 index: cursor.index(),

@@ -30,7 +30,7 @@ impl Axis {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn value<'a>(&'a self, position: u64, is_raw: bool, arena: &'a Arena) -> Result<Value<'a>> {
         match (&self.chunks, self.values.values()[usize::from(is_raw)]) {
             (Some(chunks), values) => chunks.get(values, position, arena),
@@ -130,7 +130,7 @@ impl Cursor<'_> {
 }
 
 impl<'s> Inputs<'s> for Cursor<'s> {
-    #[inline]
+    #[inline(always)]
     fn get<'r>(&self, index: usize, arena: &'r Arena) -> Result<Value<'r>>
     where
         's: 'r,

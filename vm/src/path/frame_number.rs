@@ -1,23 +1,25 @@
 //! Putting a frame number into a file name.
 
+use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use super::{Path, normal_of, split_suffix};
-use crate::text::{Sink, scan, write_padded_int};
+use crate::text::{around_int, scan};
 use crate::{Arena, Context, Error, Function, Receipt, Result, Settings, Value, bail, unmetered};
 
-/// A path or a string that stands for a sequence of numbered files.
+/// A path or a string that stands for a sequence of numbered files, split where the number goes.
 #[derive(Clone, Copy)]
-pub struct Sequence<'a> {
-    text: &'a str,
+pub struct Sequence<Text> {
+    before: Text,
+    width: usize,
+    after: Text,
     /// The path, if it is one, for its layout.
     path: Option<Path<'static>>,
-    pattern: FramePattern,
 }
 
-impl<'a> Sequence<'a> {
+impl<'a> Sequence<&'a str> {
     /// Finds where the number goes in a path or a string.
-    #[inline]
+    #[inline(always)]
     pub fn of(cx: &mut Context<'a>, value: Value<'a>) -> Result<Self> {
         let normal = normal_of(cx, value)?;
         let (directory, name) = normal.split_name()?;
@@ -29,34 +31,43 @@ impl<'a> Sequence<'a> {
                 let is_as_written = std::ptr::eq(normal.text(), *text);
                 let start =
                     if is_as_written { directory.len() } else { text.rfind(name).unwrap_or_default() };
-                (&text[..start + name.len()], start, None)
+                (*text, start, None)
             }
             _ => (normal.text(), directory.len(), Some(Path::from(normal).relocated(""))),
         };
-        Ok(Self { text, path, pattern: FramePattern::find(name, start)? })
-    }
-
-    /// The member that has `number`, of the sequence's own type.
-    #[inline]
-    pub fn member<'r>(&self, cx: &mut Context<'r>, number: i64) -> Result<Value<'r>> {
-        let text = self.pattern.fill(cx, self.text, number)?;
-        Ok(self.path.map_or_else(|| cx.arena.string(text), |path| cx.arena.path(path.relocated(text))))
+        let Field { place, width } = Field::find(name)?;
+        let before = &text[..start + place.start];
+        let before = if place.is_empty() { with_underscore(cx, before)? } else { before };
+        Ok(Self { before, width, after: &name[place.end..], path })
     }
 
     /// `with_number` for a constant first argument, which is taken apart once.
     pub fn prepare(args: &[Option<Value<'_>>], settings: Settings) -> Option<Arc<dyn Function>> {
         let value = args[0]?;
         unmetered(&Arena::default(), settings, |cx| {
-            let Sequence { text, path, pattern } = Sequence::of(cx, value).ok()?;
-            Some(Arc::new(Prepared { text: text.into(), path, pattern, receipt: cx.meter.receipt() }) as _)
+            let Sequence { before, width, after, path } = Sequence::of(cx, value).ok()?;
+            let sequence = Sequence { before: before.into(), width, after: after.into(), path };
+            Some(Arc::new(Prepared { sequence, receipt: cx.meter.receipt() }) as _)
         })
     }
 }
 
+impl<Text: Deref<Target = str>> Sequence<Text> {
+    /// The member that has `number`, of the sequence's own type.
+    #[inline(always)]
+    pub fn member<'a>(&self, cx: &mut Context<'a>, number: i64) -> Result<Value<'a>> {
+        let text = around_int(cx, &self.before, number, self.width, &self.after)?;
+        Ok(self.path.map_or_else(|| cx.arena.string(text), |path| cx.arena.path(path.relocated(text))))
+    }
+}
+
+#[inline(never)]
+fn with_underscore<'a>(cx: &mut Context<'a>, stem: &str) -> Result<&'a str> {
+    cx.concat([stem, "_"])
+}
+
 struct Prepared {
-    text: Box<str>,
-    path: Option<Path<'static>>,
-    pattern: FramePattern,
+    sequence: Sequence<Box<str>>,
     receipt: Receipt,
 }
 
@@ -68,37 +79,34 @@ impl Function for Prepared {
     fn call<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
         let &[_, Value::Int(number)] = args else { return Err(Error::misfit()) };
         cx.meter.replay(self.receipt)?;
-        Sequence { text: &self.text, path: self.path, pattern: self.pattern }.member(cx, number)
+        self.sequence.member(cx, number)
     }
 
     fn size(&self) -> usize {
-        self.text.len()
+        self.sequence.before.len() + self.sequence.after.len()
     }
 }
 
-/// Where in a path the frame number goes, and how wide it is.
-#[derive(Clone, Copy, Debug)]
-struct FramePattern {
-    start: usize,
-    end: usize,
+/// Where in a file name the frame number goes, and how wide it is.
+struct Field {
+    place: Range<usize>,
     width: usize,
 }
 
-impl FramePattern {
+impl Field {
     const MAX_PLACEHOLDER_WIDTH: usize = 32;
     const DEFAULT_WIDTH: usize = 4;
 
-    /// Finds the place in `name`, which starts `offset` bytes into its path: digits that end the
-    /// stem, else the stem's last `#`, `%d` or `%0Nd`, else a new field after the stem.
-    #[inline]
-    fn find(name: &str, offset: usize) -> Result<Self> {
+    /// Digits that end the stem, else the stem's last `#`, `%d` or `%0Nd`, else an empty place after it.
+    #[inline(always)]
+    fn find(name: &str) -> Result<Self> {
         let stem = split_suffix(name).0.as_bytes();
         let run_start = |end: usize, test: fn(&u8) -> bool| {
             end - stem[..end].iter().rev().take_while(|&b| test(b)).count()
         };
         let digits = run_start(stem.len(), u8::is_ascii_digit);
         if digits < stem.len() {
-            return Ok(Self { start: offset + digits, end: offset + stem.len(), width: stem.len() - digits });
+            return Ok(Self { place: digits..stem.len(), width: stem.len() - digits });
         }
         let last_end =
             |before: usize| scan::rposition(&name[..before], |block| block.is_among(b"#d")).map(|at| at + 1);
@@ -121,20 +129,6 @@ impl FramePattern {
         if width > Self::MAX_PLACEHOLDER_WIDTH {
             bail!(Value, "a frame number may be padded to at most {} digits", Self::MAX_PLACEHOLDER_WIDTH);
         }
-        Ok(Self { start: offset + start, end: offset + end, width })
-    }
-
-    /// `text`, in which the pattern was found, with `number` in its place.
-    #[inline]
-    fn fill<'a>(self, cx: &mut Context<'a>, text: &str, number: i64) -> Result<&'a str> {
-        const LONGEST_NUMBER: usize = "_-9223372036854775808".len();
-        cx.write(text.len() + self.width + LONGEST_NUMBER, |out| {
-            out.put(&text[..self.start]);
-            if self.start == self.end {
-                out.put_char('_');
-            }
-            write_padded_int(out, number, self.width);
-            out.put(&text[self.end..]);
-        })
+        Ok(Self { place: start..end, width })
     }
 }

@@ -46,6 +46,8 @@ impl Default for PathFormat {
 
 /// A path value. One that came from outside keeps its spelling until something is done with it.
 #[derive(Clone, Copy, Debug)]
+// With the text first, reading it takes the same instructions as for a string.
+#[repr(C)]
 pub struct Path<'a> {
     text: &'a str,
     /// The format and the length of the anchor, if the text is known to be normal.
@@ -82,6 +84,20 @@ impl<'a> Path<'a> {
     pub fn spelled(cx: &mut Context<'a>, text: &'a str) -> Result<Self> {
         let is_foreign = Self::has_foreign_separators(text, cx.settings);
         Ok(Self::verbatim(if is_foreign { parse::swap_separator(cx, text, b'/', b'\\')? } else { text }))
+    }
+
+    /// The same path, known to be normal if a look shows that it is. Only a short one is looked at,
+    /// since parsing that is free, and so knowing changes no count.
+    pub fn examined(self, settings: Settings) -> Self {
+        let normal =
+            (self.text.len() < parse::BYTES_PER_OPERATION).then(|| Normal::as_it_is(self.text, settings));
+        normal.flatten().map_or(self, Self::from)
+    }
+
+    /// The text as a string value.
+    #[inline]
+    pub fn as_string(&'a self) -> Value<'a> {
+        Value::String(&self.text)
     }
 
     /// The text.

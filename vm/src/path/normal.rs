@@ -4,7 +4,7 @@ use super::parse::{split_windows, swap_separator};
 use super::{PathFormat, folded};
 use crate::text::scan;
 use crate::text::search::split;
-use crate::{Context, Result, bail, excerpt};
+use crate::{Context, Error, Result, bail, error, excerpt};
 
 /// A path in normal form: an anchor (a drive and root, or a scheme and authority), then parts.
 #[derive(Clone, Copy, Debug)]
@@ -51,10 +51,16 @@ impl<'a> Normal<'a> {
     }
 
     /// The last part; empty if there is only an anchor.
-    #[inline]
+    #[inline(always)]
     pub fn name(self) -> &'a str {
-        let (body, separator) = (self.body(), self.format.separator().as_bytes()[0]);
-        scan::rposition(body, |block| block.is(separator)).map_or(body, |position| &body[position + 1..])
+        let separator = match self.format {
+            PathFormat::Windows => scan::rposition(self.text, |block| block.is(b'\\')),
+            _ => scan::rposition(self.text, |block| block.is(b'/')),
+        };
+        match separator {
+            Some(position) if position >= self.anchor as usize => &self.text[position + 1..],
+            _ => self.body(),
+        }
     }
 
     /// The path without its last part.
@@ -91,8 +97,18 @@ impl<'a> Normal<'a> {
     }
 
     /// `self / child`. A child with an anchor replaces as much of `self` as its anchor covers.
-    #[inline]
+    #[inline(always)]
     pub fn join(self, cx: &mut Context<'a>, child: Self) -> Result<Self> {
+        let has_slashes = self.format != PathFormat::Windows && child.format == PathFormat::Posix;
+        let ends_in_a_name = |path: Self| !matches!(path.text.as_bytes(), [.., b'/' | b'.']);
+        if has_slashes && child.anchor == 0 && ends_in_a_name(self) && ends_in_a_name(child) {
+            return Ok(Self { text: cx.concat([self.text, "/", child.text])?, ..self });
+        }
+        self.join_any(cx, child)
+    }
+
+    #[inline(never)]
+    fn join_any(self, cx: &mut Context<'a>, child: Self) -> Result<Self> {
         if child.anchor > 0 {
             return self.join_anchored(cx, child);
         }
@@ -129,11 +145,11 @@ impl<'a> Normal<'a> {
     }
 
     /// The text before the last part, and that part, which must exist.
-    #[inline]
+    #[inline(always)]
     pub fn split_name(self) -> Result<(&'a str, &'a str)> {
         let name = self.name();
         if name.is_empty() {
-            bail!(Value, "the path {} has no file name", excerpt(self.text));
+            return Err(nameless(self.text));
         }
         Ok((&self.text[..self.text.len() - name.len()], name))
     }
@@ -192,6 +208,11 @@ impl<'a> Normal<'a> {
     pub fn as_posix(self, cx: &mut Context<'a>) -> Result<&'a str> {
         if self.is_uri() { Ok(self.text) } else { swap_separator(cx, self.text, b'\\', b'/') }
     }
+}
+
+#[cold]
+fn nameless(path: &str) -> Error {
+    error!(Value, "the path {} has no file name", excerpt(path))
 }
 
 /// A file name's stem and its last suffix. A dot at either end starts no suffix.

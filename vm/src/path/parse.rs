@@ -3,7 +3,9 @@
 use super::{Normal, PathFormat};
 use crate::text::search::write_joined;
 use crate::text::{Sink, scan};
-use crate::{Context, Result, Revision};
+use crate::{Context, Result, Revision, Settings};
+
+pub(super) const BYTES_PER_OPERATION: usize = 256;
 
 /// Whether `text` starts with `scheme://`.
 #[inline]
@@ -27,14 +29,25 @@ pub(super) fn uri_anchor(text: &str, revision: Revision) -> Option<usize> {
 
 impl<'a> Normal<'a> {
     /// Parses a URI, or a file path in the evaluation's format.
-    #[inline]
+    #[inline(always)]
     pub fn parse(cx: &mut Context<'a>, text: &'a str) -> Result<Self> {
-        cx.surcharge(text.len(), 256)?;
+        cx.surcharge(text.len(), BYTES_PER_OPERATION)?;
         // A URI has two slashes in a row, so it does not pass.
         if cx.settings.path_format != PathFormat::Windows && is_plainly_normal(text, b'/') {
             return Ok(Self::new(text, PathFormat::Posix, text.starts_with('/').into()));
         }
         Self::parse_any(cx, text)
+    }
+
+    /// A URI, or an absolute POSIX path that is plainly normal.
+    pub(super) fn as_it_is(text: &'a str, settings: Settings) -> Option<Self> {
+        if settings.path_format != PathFormat::Windows
+            && text.starts_with('/')
+            && is_plainly_normal(text, b'/')
+        {
+            return Some(Self::new(text, PathFormat::Posix, 1));
+        }
+        uri_anchor(text, settings.revision).map(|anchor| Self::new(text, PathFormat::Uri, anchor))
     }
 
     #[inline(never)]

@@ -1,5 +1,6 @@
 //! Making, printing and searching text, for every language.
 
+mod buffer;
 mod json;
 mod number;
 mod print;
@@ -9,16 +10,16 @@ pub mod search;
 mod sink;
 pub mod unicode;
 
+pub use buffer::{Digits, TextBuffer, append};
 pub use json::{JsonStyle, is_json_safe, write_json, write_json_escaped, write_json_string};
-pub use number::{Decimal, write_fixed, write_float, write_int, write_padded_int};
+pub use number::{Decimal, around_int, write_fixed, write_float, write_int, write_padded_int};
 pub use print::{charge_printing, print, to_text, write_text};
-pub(crate) use sink::append;
-pub use sink::{Sink, TextBuffer};
+pub use sink::Sink;
 
 use crate::{Context, Relation, Result};
 
 /// `a`, then `b`.
-#[inline]
+#[inline(always)]
 pub fn concat<'a>(cx: &mut Context<'a>, a: &str, b: &str) -> Result<&'a str> {
     cx.charge_text(a.len() + b.len())?;
     cx.concat([a, b])

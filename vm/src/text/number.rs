@@ -1,16 +1,58 @@
 //! Numbers as text.
 
-use super::Sink;
+use super::{Digits, Sink};
+use crate::{Context, Result};
 
 /// Writes an integer in decimal.
-#[inline]
+#[inline(always)]
 pub fn write_int(out: &mut impl Sink, int: i64) {
-    out.put(itoa::Buffer::new().format(int));
+    write_padded_int(out, int, 0);
 }
 
 /// Writes an integer with zeros after its sign, to `width` characters in all.
-#[inline]
-pub fn write_padded_int(out: &mut impl Sink, int: i64, width: usize) {
+#[inline(always)]
+pub fn write_padded_int(out: &mut (impl Sink + ?Sized), int: i64, width: usize) {
+    match Digits::of(int, width) {
+        Some(digits) => out.put_digits(digits),
+        None => write_long_int(out, int, width),
+    }
+}
+
+/// `before`, then an integer as [`write_padded_int`] writes it, then `after`.
+#[inline(always)]
+pub fn around_int<'a>(
+    cx: &mut Context<'a>,
+    before: &str,
+    int: i64,
+    width: usize,
+    after: &str,
+) -> Result<&'a str> {
+    let Some(digits) = Digits::of(int, width) else { return around_long_int(cx, before, int, width, after) };
+    let mut out = cx.buffer(before.len() + digits.len() + after.len())?;
+    out.put(before);
+    out.put_digits(digits);
+    out.put(after);
+    out.into_text()
+}
+
+#[inline(never)]
+fn around_long_int<'a>(
+    cx: &mut Context<'a>,
+    before: &str,
+    int: i64,
+    width: usize,
+    after: &str,
+) -> Result<&'a str> {
+    const LONGEST: usize = "-9223372036854775808".len();
+    cx.write(width.max(LONGEST).saturating_add(before.len() + after.len()), |out| {
+        out.put(before);
+        write_long_int(out, int, width);
+        out.put(after);
+    })
+}
+
+#[inline(never)]
+fn write_long_int(out: &mut (impl Sink + ?Sized), int: i64, width: usize) {
     let mut buffer = itoa::Buffer::new();
     let digits = buffer.format(int.unsigned_abs());
     if int < 0 {
@@ -124,6 +166,15 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
+
+    #[test]
+    fn every_group_of_four_digits_is_right_in_both_halves() {
+        for int in (0..10_000).flat_map(|group| [group, group * 10_000 + 9_999 - group]) {
+            let mut text = String::new();
+            write_int(&mut text, int);
+            assert_eq!(text, int.to_string());
+        }
+    }
 
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 4000, ..Default::default() })]

@@ -1,7 +1,6 @@
 //! Values as plain text, and the charge for printing one.
 
-use super::scan::{self, Block};
-use super::{JsonStyle, Sink, TextBuffer, write_int, write_json};
+use super::{JsonStyle, Sink, TextBuffer, around_int, scan, write_int, write_json};
 use crate::{Context, Result, Value};
 
 /// Writes a value as a format string shows it: text as it is, null as nothing, a list as JSON.
@@ -18,15 +17,20 @@ pub fn write_text(out: &mut impl Sink, value: Value<'_>) {
 }
 
 /// The text that [`write_text`] writes.
-#[inline]
+#[inline(always)]
 pub fn to_text<'a>(cx: &mut Context<'a>, value: Value<'a>) -> Result<&'a str> {
     match value {
         Value::String(text) => Ok(text),
         Value::Path(path) => Ok(path.text()),
         Value::Spelled(float) => Ok(float.text),
-        Value::Int(int) => cx.concat([itoa::Buffer::new().format(int)]),
-        _ => print(cx, value, |out| write_text(out, value)),
+        Value::Int(int) => around_int(cx, "", int, 0, ""),
+        _ => print_as_text(cx, value),
     }
+}
+
+#[inline(never)]
+fn print_as_text<'a>(cx: &mut Context<'a>, value: Value<'a>) -> Result<&'a str> {
+    print(cx, value, |out| write_text(out, value))
 }
 
 /// Makes text with `write`, having charged for a walk through all of `value`.
@@ -40,7 +44,15 @@ pub fn print<'a>(
 }
 
 /// Charges for printing all of `value`.
+#[inline(always)]
 pub fn charge_printing(cx: &mut Context<'_>, value: Value<'_>) -> Result<()> {
+    match value.as_str() {
+        Some(text) => charge_escaping(cx, text),
+        None => charge_printing_others(cx, value),
+    }
+}
+
+fn charge_printing_others(cx: &mut Context<'_>, value: Value<'_>) -> Result<()> {
     match value {
         Value::List(list) => {
             cx.charge(list.items().len())?;
@@ -52,18 +64,20 @@ pub fn charge_printing(cx: &mut Context<'_>, value: Value<'_>) -> Result<()> {
                 charge_escaping(cx, key).and_then(|()| charge_printing(cx, item))
             })
         }
-        Value::String(text) => charge_escaping(cx, text),
-        Value::Path(path) => charge_escaping(cx, path.text()),
         Value::Range(range) => cx.surcharge(range.runs().len(), 2),
         _ => cx.surcharge(value.footprint(), 64),
     }
 }
 
 /// Text that needs escapes is written a character at a time, which the usual rate does not cover.
-#[inline]
+#[inline(always)]
 fn charge_escaping(cx: &mut Context<'_>, text: &str) -> Result<()> {
     const SHORT: usize = 32;
     cx.charge_text(text.len())?;
-    let is_awkward = |block: Block| !block.is_in(0x20..=0x7e) | block.is_among(b"\"'\\^%!");
-    if text.len() < SHORT { Ok(()) } else { cx.surcharge(scan::count(text, is_awkward), 8) }
+    if text.len() < SHORT { Ok(()) } else { cx.surcharge(awkward_bytes(text), 8) }
+}
+
+#[inline(never)]
+fn awkward_bytes(text: &str) -> usize {
+    scan::count(text, |block| !block.is_in(0x20..=0x7e) | block.is_among(b"\"'\\^%!"))
 }

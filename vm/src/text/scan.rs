@@ -40,6 +40,11 @@ impl Block {
         Self(u8x16::from_array(*bytes))
     }
 
+    #[inline(always)]
+    fn at(bytes: &[u8], start: usize) -> Self {
+        Self::new(bytes[start..start + WIDTH].try_into().expect("the slice has that length"))
+    }
+
     /// The start and the end of 1 to 15 bytes, overlapping, and the length of each of the two.
     #[inline(always)]
     fn ends_of(bytes: &[u8]) -> (Self, usize) {
@@ -138,25 +143,60 @@ pub fn any_pair(text: &str, test: impl Fn(Block, Block) -> Marks) -> bool {
     bytes.len() > 1 && any_in_step(&bytes[..bytes.len() - 1], &bytes[1..], test)
 }
 
-/// `a` and `b` have the same length.
+/// `a` and `b` have the same length. All is read, since the usual answer is no.
 #[inline(always)]
 fn any_in_step(a: &[u8], b: &[u8], test: impl Fn(Block, Block) -> Marks) -> bool {
     let b = &b[..a.len()];
-    let Some(last) = a.last_chunk().zip(b.last_chunk()) else {
+    if a.len() < WIDTH {
         let ((a, half), (b, _)) = (Block::ends_of(a), Block::ends_of(b));
         return test(a, b).bits().trailing_zeros() < 2 * half as u32;
-    };
-    let passes = |(a, b)| test(Block::new(a), Block::new(b)).bits() != 0;
-    a.as_chunks().0.iter().zip(b.as_chunks().0).any(passes) || passes(last)
+    }
+    let marks_at = |start: usize| test(Block::at(a, start), Block::at(b, start));
+    let (mut marks, mut start) = (marks_at(a.len() - WIDTH), 0);
+    while start < a.len() - WIDTH {
+        (marks, start) = (marks | marks_at(start), start + WIDTH);
+    }
+    marks.bits() != 0
 }
 
 /// How many bytes pass `test`.
 #[inline(always)]
 pub fn count(text: &str, test: impl Fn(Block) -> Marks) -> usize {
-    let (blocks, rest) = text.as_bytes().as_chunks();
-    let ones = |bits: u32| if bits == 0 { 0 } else { bits.count_ones() as usize };
-    let in_blocks: usize = blocks.iter().map(|block| ones(test(Block::new(block)).bits())).sum();
-    in_blocks + ones(bits_of_short(rest, test))
+    let mut count = 0;
+    for_each_block(text, test, |_, bits| count += bits.count_ones() as usize);
+    count
+}
+
+/// Visits the offset of each byte that passes `test`, in order.
+#[inline(always)]
+pub fn for_each(text: &str, test: impl Fn(Block) -> Marks, mut visit: impl FnMut(usize)) {
+    for_each_block(
+        text,
+        test,
+        #[inline(always)]
+        |start, mut bits| {
+            while bits != 0 {
+                visit(start + bits.trailing_zeros() as usize);
+                bits &= bits - 1;
+            }
+        },
+    );
+}
+
+/// Visits the offset and the marks of each block in which a byte passes `test`.
+#[inline(always)]
+fn for_each_block(text: &str, test: impl Fn(Block) -> Marks, mut visit: impl FnMut(usize, u32)) {
+    let bytes = text.as_bytes();
+    for start in (0..bytes.len().div_ceil(WIDTH)).map(|index| index * WIDTH) {
+        let bits = match (bytes[start..].first_chunk(), bytes.last_chunk()) {
+            (Some(block), _) => test(Block::new(block)).bits(),
+            (None, Some(last)) => test(Block::new(last)).bits() >> (start + WIDTH - bytes.len()),
+            (None, None) => bits_of_short(bytes, &test),
+        };
+        if bits != 0 {
+            visit(start, bits);
+        }
+    }
 }
 
 #[cfg(test)]
@@ -179,6 +219,9 @@ mod tests {
                     assert_eq!(rposition(&text, test), text.rfind('/'));
                     assert_eq!(any(&text, test), text.contains('/'));
                     assert_eq!(count(&text, test), text.matches('/').count());
+                    let mut found = Vec::new();
+                    for_each(&text, test, |offset| found.push(offset));
+                    assert!(found.into_iter().eq(text.match_indices('/').map(|(offset, _)| offset)));
                     assert_eq!(any_pair(&text, |a, b| test(a) & test(b)), text.contains("//"));
                 }
             }

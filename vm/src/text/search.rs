@@ -36,13 +36,25 @@ pub fn rfind(text: &str, needle: &str) -> Option<usize> {
 /// The pieces of `text` between occurrences of `separator`, which must not be empty.
 #[inline]
 pub fn split<'t>(text: &'t str, separator: &str) -> impl Iterator<Item = &'t str> + Clone {
-    let mut rest = Some(text);
-    std::iter::from_fn(move || {
-        let text = rest?;
-        let found = find(text, separator);
-        rest = found.map(|start| &text[start + separator.len()..]);
+    Split { rest: Some(text), separator }
+}
+
+#[derive(Clone)]
+struct Split<'t, 's> {
+    rest: Option<&'t str>,
+    separator: &'s str,
+}
+
+impl<'t> Iterator for Split<'t, '_> {
+    type Item = &'t str;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<&'t str> {
+        let text = self.rest?;
+        let found = find(text, self.separator);
+        self.rest = found.map(|start| &text[start + self.separator.len()..]);
         Some(found.map_or(text, |start| &text[..start]))
-    })
+    }
 }
 
 /// How many times `needle`, which must not be empty, occurs in `text` without overlap.
@@ -72,16 +84,17 @@ pub fn replace<'a>(cx: &mut Context<'a>, text: &'a str, old: &str, new: &str) ->
     cx.surcharge(length.saturating_sub(text.len()), 256)?;
     cx.surcharge(matches, if old.len() == 1 { 8 } else { 4 })?;
     surcharge(cx, text, old)?;
-    cx.meter.reserve(length)?;
-    cx.write(length, |out| write_joined(out, split(text, old), new))
+    joined(cx, length, split(text, old), new)
 }
 
 /// Writes `pieces` with `separator` between them.
-#[inline]
+#[inline(always)]
 pub fn write_joined<'t>(out: &mut impl Sink, pieces: impl Iterator<Item = &'t str>, separator: &str) {
     for (position, piece) in pieces.enumerate() {
-        if position > 0 {
-            out.put(separator);
+        match (position, separator.as_bytes()) {
+            (0, _) => {}
+            (_, &[byte]) => out.put_char((byte & 0x7f).into()),
+            _ => out.put(separator),
         }
         out.put(piece);
     }
@@ -94,7 +107,52 @@ pub fn join<'a>(cx: &mut Context<'a>, items: &[Value<'_>], separator: &str) -> R
     let separators = separator.len().saturating_mul(items.len().saturating_sub(1));
     let length = pieces.clone().map(str::len).fold(separators, usize::saturating_add);
     cx.charge_text(length)?;
-    cx.write(length, |out| write_joined(out, pieces.clone(), separator))
+    joined(cx, length, pieces, separator)
+}
+
+/// `pieces` with `separator` between them, which come to `length` bytes.
+#[inline(always)]
+fn joined<'a, 't>(
+    cx: &mut Context<'a>,
+    length: usize,
+    pieces: impl Iterator<Item = &'t str>,
+    separator: &str,
+) -> Result<&'a str> {
+    let mut out = cx.buffer(length)?;
+    write_joined(&mut out, pieces, separator);
+    out.into_text()
+}
+
+/// So many strings cost one operation.
+const USUAL_COUNT: usize = 8;
+/// A longer list takes fresh memory, which is slower.
+const LONG: usize = 256;
+
+/// The list of strings that [`split`] gives for an ASCII `separator`, with the charges of [`strings`].
+/// `None` if it would be long.
+#[inline(always)]
+pub fn short_split<'a>(cx: &mut Context<'a>, text: &'a str, separator: u8) -> Result<Option<Value<'a>>> {
+    if text.len() >= LONG {
+        return Ok(None);
+    }
+    let count = 1 + scan::count(text, |block| block.is(separator));
+    cx.surcharge(count, USUAL_COUNT)?;
+    let pieces = cx.arena.bump().alloc_slice_fill_copy(count, "");
+    let (mut places, mut start) = (pieces.iter_mut(), 0);
+    scan::for_each(
+        text,
+        |block| block.is(separator),
+        #[inline(always)]
+        |end| {
+            if let Some(place) = places.next() {
+                *place = &text[start..end];
+            }
+            start = end + 1;
+        },
+    );
+    pieces[count - 1] = &text[start..];
+    let items = cx.arena.bump().alloc_slice_fill_iter(pieces.iter().map(Value::String));
+    cx.arena.list(items, Shape::STRING_LIST).map(Some)
 }
 
 /// Strings that borrow `pieces`. There is a small charge for each.
@@ -103,9 +161,6 @@ pub fn strings<'a>(
     cx: &mut Context<'a>,
     pieces: impl Iterator<Item = &'a str>,
 ) -> Result<ArenaVec<'a, Value<'a>>> {
-    const USUAL_COUNT: usize = 8;
-    /// A longer list takes fresh memory, which is slower.
-    const LONG: usize = 256;
     let mut items = ArenaVec::with_capacity_in(USUAL_COUNT, cx.arena.bump());
     for piece in pieces {
         let is_due =

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use crate::arithmetic::{exact_int, finite};
 use crate::builtins::common::collect;
+use crate::path::Path;
 use crate::range::Range;
 use crate::text::{char_count, to_text, unicode};
 use crate::types::Shape;
-use crate::{Builtin, Context, Result, Value, bail, builtin, error, excerpt};
+use crate::{Builtin, Context, Opcode, Result, Value, bail, builtin, error, excerpt};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin!("len(list[T]) -> int", |cx, items: &[Value]| items.len()),
@@ -29,6 +30,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     }),
     Builtin::new("bool(path) -> noreturn", |_, _| bail!(Type, "Cannot convert path to bool")),
     Builtin::new("bool(list[T]) -> noreturn", |_, _| bail!(Type, "Cannot convert list to bool")),
+    builtin!("string(path) -> string", |cx, path: &Path| path.as_string()).opcode(Opcode::PathToString),
     builtin!("string(T) -> string", |cx, value: Value| {
         if value.is_null() { "null" } else { to_text(cx, value)? }
     }),

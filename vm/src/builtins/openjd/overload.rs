@@ -59,6 +59,12 @@ impl Overload {
     pub fn promotes(&self, position: usize, shape: Shape) -> bool {
         !self.accepts[position].contains(shape)
     }
+
+    /// Whether it takes arguments of these types as they are.
+    #[inline(always)]
+    fn takes<const N: usize>(&self, args: [Shape; N]) -> bool {
+        self.accepts.len() == N && self.accepts.iter().zip(args).all(|(accepts, arg)| accepts.contains(arg))
+    }
 }
 
 impl Overloads {
@@ -281,6 +287,13 @@ impl Dispatch {
         Self { name: format!("{} by tag", overloads.name), overloads, style }
     }
 
+    #[inline(never)]
+    fn exact_overload(&self, args: &[Value<'_>]) -> Option<&Overload> {
+        let (overload, promotions) = self.overloads.select(args.iter().map(|arg| arg.shape()), self.style)?;
+        (promotions == 0).then_some(overload)
+    }
+
+    #[inline(never)]
     fn call_converted<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
         let Self { overloads, style, .. } = self;
         let mismatch =
@@ -315,9 +328,15 @@ impl Function for Dispatch {
     }
 
     fn call<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
-        match self.overloads.select(args.iter().map(|arg| arg.shape()), self.style) {
-            Some((overload, 0)) => overload.call(cx, args),
-            _ => self.call_converted(cx, args),
+        let mut overloads = self.overloads.overloads.iter();
+        let exact = match *args {
+            [a] => overloads.find(|overload| overload.takes([a.shape()])),
+            [a, b] => overloads.find(|overload| overload.takes([a.shape(), b.shape()])),
+            _ => self.exact_overload(args),
+        };
+        match exact {
+            Some(overload) => overload.call(cx, args),
+            None => self.call_converted(cx, args),
         }
     }
 

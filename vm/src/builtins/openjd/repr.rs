@@ -1,13 +1,17 @@
 //! The `repr_*` functions, which embed a value in a script.
 
 use crate::text::quote::{is_shell_word, write_cmd, write_powershell, write_python, write_shell};
-use crate::text::{JsonStyle, Sink, TextBuffer, print, write_json, write_text};
+use crate::text::{JsonStyle, Sink, TextBuffer, charge_printing, print, search, write_json, write_text};
 use crate::{Builtin, Context, Result, Value, builtin};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin!("repr_sh(path | string) -> string", |cx, value: Value| {
         match value.as_str() {
             Some(word) if is_shell_word(word) => cx.charge_text(word.len()).map(|()| word)?,
+            Some(text) if search::find(text, "'").is_none() => {
+                charge_printing(cx, value)?;
+                cx.concat(["'", text, "'"])?
+            }
             _ => words(cx, value, write_shell)?,
         }
     }),

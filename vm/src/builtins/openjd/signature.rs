@@ -55,11 +55,14 @@ impl Overload {
 
     /// Calls the code. What a host's function gives is held to the signature, since typed
     /// instructions rely on that.
+    #[inline]
     pub(super) fn call<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
+        if self.callee.is_pure() { self.callee.call(cx, args) } else { self.call_host(cx, args) }
+    }
+
+    #[inline(never)]
+    fn call_host<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
         let result = self.callee.call(cx, args)?;
-        if self.callee.is_pure() {
-            return Ok(result);
-        }
         let shapes: Vec<_> = args.iter().map(|arg| arg.shape()).collect();
         admit(cx, result, self.result_for(&shapes).unwrap_or(Types::ANY), Leniency::Spelling).map_err(
             |fault| match fault.kind() {

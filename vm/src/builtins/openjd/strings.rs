@@ -2,7 +2,7 @@
 
 use crate::text::search::{self, string_list};
 use crate::text::unicode::{self, Case, charge_lookups, is_space, recase};
-use crate::text::{self, Sink, char_count, to_text, write_padded_int};
+use crate::text::{self, Sink, around_int, char_count, to_text};
 use crate::types::Shape;
 use crate::{Builtin, Context, Error, IntoValue, Opcode, Result, Value, bail, builtin, error, excerpt};
 
@@ -107,7 +107,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     }),
     builtin!("zfill(int, int) -> string", |cx, int: i64, width: i64| {
         cx.charge_text(count_of(width).max(1))?;
-        cx.write(count_of(width).max(20), |out| write_padded_int(out, int, count_of(width)))?
+        around_int(cx, "", int, count_of(width), "")?
     }),
     builtin!("zfill(float, int) -> string", |cx, float: Value, width: i64| {
         let text = to_text(cx, float)?;
@@ -210,8 +210,13 @@ fn split<'a>(cx: &mut Context<'a>, text: &'a str, separator: &str, most: i64) ->
     search::surcharge(cx, text, separator)?;
     let cut =
         |text: &'a str| search::find(text, separator).map(|at| (&text[..at], &text[at + separator.len()..]));
-    let pieces = pieces(read(cx, text)?, most, cut);
-    string_list(cx, pieces, Shape::STRING_LIST)
+    cx.charge_text(text.len())?;
+    if let (&[byte], ..0) = (separator.as_bytes(), most)
+        && let Some(list) = search::short_split(cx, text, byte)?
+    {
+        return Ok(list);
+    }
+    string_list(cx, pieces(text, most, cut), Shape::STRING_LIST)
 }
 
 fn rsplit<'a>(cx: &mut Context<'a>, text: &'a str, separator: &str, most: i64) -> Result<Value<'a>> {
