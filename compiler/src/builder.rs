@@ -11,7 +11,7 @@ use jobexpr_vm::{
 use crate::fold::Budget;
 use crate::hoist::Hoisted;
 use crate::ir::{Kind, Node, Target};
-use crate::{Expr, Faults, Item, Local, Symbol, emit, nearest};
+use crate::{Expr, Faults, Few, Item, Local, Symbol, emit, nearest};
 
 /// The memory that one compilation works in.
 pub struct Workspace {
@@ -248,7 +248,7 @@ impl<'c> Builder<'c> {
     /// A faster form of `callee`, if some but not all of its arguments are constant.
     fn prepared(&mut self, callee: Callee, args: &[Expr<'c>]) -> Callee {
         let Callee::Builtin(Builtin { prepare: Some(prepare), .. }) = callee else { return callee };
-        let known: Vec<_> = args.iter().map(|arg| arg.value()).collect();
+        let known: Few<_> = args.iter().map(|arg| arg.value()).collect();
         if self.mode != Mode::Optimized
             || known.iter().all(Option::is_some)
             || known.iter().all(Option::is_none)

@@ -7,6 +7,8 @@
 use jobexpr_vm::types::Types;
 use jobexpr_vm::{Opcode, Receipt, Relation, Span, Value};
 
+use crate::Few;
+
 /// An expression, in the compiler's arena.
 pub type Expr<'c> = &'c Node<'c>;
 
@@ -151,7 +153,7 @@ impl<'c> Node<'c> {
 
     /// Whether the value can be the boolean `truth`.
     pub fn can_be(&self, truth: bool) -> bool {
-        let mut pending = vec![self];
+        let mut pending = Few::from_elem(self, 1);
         while let Some(node) = pending.pop() {
             match node.kind {
                 Kind::If { then, otherwise, .. } => pending.extend([then, otherwise]),

@@ -38,3 +38,6 @@ fn descend<T>(level: impl FnOnce() -> T) -> T {
     const GROWTH: usize = 2 << 20;
     stacker::maybe_grow(RED_ZONE, GROWTH, level)
 }
+
+/// A vector that mostly holds so few items that it needs no allocation.
+type Few<T> = smallvec::SmallVec<[T; 8]>;

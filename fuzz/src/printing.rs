@@ -17,7 +17,10 @@ pub fn error(error: &Error) {
 
 pub fn report(report: &Report) {
     for diagnostic in report.diagnostics() {
-        assert!(!INTERNAL_MESSAGES.iter().any(|message| diagnostic.message().contains(message)), "{report}");
+        // The fuzzer learns these messages from this very comparison, and a diagnostic may quote its file.
+        let is_internal =
+            |message| diagnostic.message().contains(message) && !report.text().contains(message);
+        assert!(!INTERNAL_MESSAGES.into_iter().any(is_internal), "{report}");
         let is_placed = report.text().is_empty() || report.text().get(diagnostic.span()).is_some();
         assert!(is_placed, "{:?} is no part of the file: {report}", diagnostic.span());
     }

@@ -100,6 +100,23 @@ impl<'c> Prepared<'c> {
         })
     }
 
+    /// Runs after `set`, which gives each input a Rust value. It gets their slots in the order of `names`.
+    pub fn setting_and_running<const N: usize>(
+        mut self,
+        names: [&str; N],
+        set: impl Fn(&mut Inputs, [Slot; N]) -> std::result::Result<(), jobexpr::Error> + 'c,
+    ) -> Contender<'c> {
+        let slots = names.map(|name| self.program.slot(name).expect("the workload has this input"));
+        let expected = self.run().to_string();
+        self.inputs.clear();
+        set(&mut self.inputs, slots).expect("the values have their declared types");
+        assert_eq!(self.run().to_string(), expected, "{} gets other values", self.case.id);
+        contender(move || {
+            set(&mut self.inputs, slots).expect("it succeeded before");
+            black_box(self.run());
+        })
+    }
+
     pub fn compiling_and_running(mut self) -> Contender<'c> {
         contender(move || {
             self.program = self.case.compile(&self.compiler).expect("it compiled before");

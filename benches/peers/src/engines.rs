@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::sync::Arc;
 
 use crate::Result;
-use crate::case::Case;
+use crate::case::{Case, Prepared};
 use crate::table::{Table, figure};
 use crate::timing::{Contender, contender, race};
 
@@ -85,10 +85,37 @@ pub fn measure() -> Result<Table> {
             return Err(format!("the results of {id} differ: {expected:?} and {results:?}").into());
         }
         let [lua, cel, jinja] = peers.map(|peer| peer.1);
-        let [ours, lua, cel, jinja] = race(31, [ours.setting_inputs_and_running(), lua, cel, jinja]);
+        let [ours, lua, cel, jinja] = race(31, [with_arguments(id, ours), lua, cel, jinja]);
         table.push(id, [ours, lua, cel, jinja, lua / ours, cel / ours, jinja / ours].map(figure));
     }
     Ok(table)
+}
+
+/// jobexpr is handed the same Rust values as Lua on each run, but must copy the string.
+fn with_arguments<'a>(id: &str, ours: Prepared<'a>) -> Contender<'a> {
+    let [frame, start, count] = ["Task.Param.Frame", "Param.Start", "Param.Count"];
+    match id {
+        "int-arithmetic" => {
+            ours.setting_and_running([frame, start, count], |inputs, [frame, start, count]| {
+                let values = black_box((FRAME, START, COUNT));
+                inputs.set(frame, values.0)?;
+                inputs.set(start, values.1)?;
+                inputs.set(count, values.2)
+            })
+        }
+        "condition" => ours.setting_and_running(
+            [frame, start, count, "Param.Quality", "Param.Gpu"],
+            |inputs, [frame, start, count, quality, gpu]| {
+                let values = black_box((FRAME, START, COUNT, QUALITY, GPU));
+                inputs.set(frame, values.0)?;
+                inputs.set(start, values.1)?;
+                inputs.set(count, values.2)?;
+                inputs.set(quality, values.3)?;
+                inputs.set(gpu, values.4)
+            },
+        ),
+        _ => ours.setting_and_running([count], |inputs, [count]| inputs.set(count, black_box(COUNT))),
+    }
 }
 
 fn entry<'a>(run: impl Fn() -> Result<i64> + 'a) -> Result<Entry<'a>> {

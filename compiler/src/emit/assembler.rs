@@ -2,6 +2,8 @@
 
 use jobexpr_vm::{Callee, Code, Instruction, Opcode, Receipt, Result, Slot, Span, Value, bail};
 
+use crate::Few;
+
 /// Until the constants and inputs are all known, the stack is numbered from here.
 const PROVISIONAL_STACK_START: Slot = 1 << 14;
 
@@ -13,7 +15,7 @@ const USUAL_COUNT: usize = 16;
 
 /// A place in the code. The jumps to it are known before it is.
 #[derive(Default)]
-pub struct Label(Vec<usize>);
+pub struct Label(Few<usize>);
 
 /// The code so far.
 pub struct Assembler<'c> {
@@ -21,7 +23,7 @@ pub struct Assembler<'c> {
     /// The frame below the stack; an input's slot holds null.
     fixed: Vec<Value<'c>>,
     /// The slots among those that hold constants.
-    constant_slots: Vec<Slot>,
+    constant_slots: Few<Slot>,
     input_slots: hashbrown::HashMap<u32, Slot>,
     loaded: Vec<Value<'c>>,
     /// The first free slot of the stack.
@@ -41,7 +43,7 @@ impl<'c> Assembler<'c> {
                 ..Code::default()
             },
             fixed: Vec::with_capacity(USUAL_COUNT),
-            constant_slots: Vec::with_capacity(USUAL_COUNT),
+            constant_slots: Few::new(),
             input_slots: hashbrown::HashMap::new(),
             loaded: Vec::new(),
             top: PROVISIONAL_STACK_START,

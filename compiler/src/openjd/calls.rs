@@ -10,7 +10,7 @@ use ruff_python_ast as ast;
 use ruff_text_size::Ranged;
 
 use super::lower::Lowering;
-use crate::{Expr, Mode};
+use crate::{Expr, Few, Mode};
 
 pub fn property_name(name: &str) -> String {
     format!("__property_{name}__")
@@ -33,7 +33,7 @@ impl<'c> Lowering<'_, 'c> {
             ast::Expr::Attribute(method) => (method.attr.range(), Some(&*method.value)),
             function => (function.range(), None),
         };
-        let args: Vec<_> =
+        let args: Few<_> =
             receiver.into_iter().chain(&call.arguments.args).map(|arg| self.lower(arg)).collect();
         let style = if receiver.is_some() { CallStyle::Method } else { CallStyle::Function };
         let (span, name_span, name) = (self.span(call), self.span(&name), &self.source[name]);
@@ -118,7 +118,7 @@ impl<'c> Lowering<'_, 'c> {
         style: CallStyle,
         span: Span,
     ) -> Expr<'c> {
-        let types: Vec<_> = args.iter().map(|arg| arg.types).collect();
+        let types: Few<_> = args.iter().map(|arg| arg.types).collect();
         let resolution = overloads.resolve(&types, style);
         if let ("flatten", &[rows], Some(resolution)) = (name, args, &resolution)
             && overloads.all().iter().all(|overload| overload.builtin().is_some())
@@ -134,7 +134,7 @@ impl<'c> Lowering<'_, 'c> {
                     }
                     _ => arg,
                 };
-                let args: Vec<_> = args.iter().enumerate().map(promote).collect();
+                let args: Few<_> = args.iter().enumerate().map(promote).collect();
                 return self.builder.call(overload.callee.clone(), 1, &args, result, span);
             }
             Some(resolution) => resolution.result,

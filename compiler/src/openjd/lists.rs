@@ -10,7 +10,7 @@ use ruff_python_ast as ast;
 use ruff_text_size::Ranged;
 
 use super::lower::{Lowering, may_be};
-use crate::{Expr, Item, Mode};
+use crate::{Expr, Few, Item, Mode};
 
 /// The one list type in `target`, if it has exactly one. Items are then coerced for it.
 fn target_list(target: Option<Types>) -> Option<Shape> {
@@ -54,7 +54,7 @@ impl<'l, 'c> Lowering<'l, 'c> {
     pub fn list(&mut self, list: &ast::ExprList, target: Option<Types>) -> Expr<'c> {
         let typed = target_list(target);
         let item_target = typed.and_then(Shape::item).map(Types::of);
-        let items: Vec<_> = list.elts.iter().map(|item| self.lower_to(item, item_target)).collect();
+        let items: Few<_> = list.elts.iter().map(|item| self.lower_to(item, item_target)).collect();
         let types = match typed.map_or_else(|| common_items(&items).map(Types::lists), |list| Ok(list.into()))
         {
             Ok(types) => types,

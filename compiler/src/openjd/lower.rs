@@ -178,7 +178,9 @@ impl<'c> Lowering<'_, 'c> {
             return (self.builder.symbol(symbol, span_through(0)), 0);
         }
         let parts = &names[..names.len().min(MOST_PARTS)];
-        let whole = parts.iter().fold(root_name.to_owned(), |name, &part| name + "." + &self.source[part]);
+        let mut whole = String::with_capacity(span_through(parts.len()).range().len());
+        whole.push_str(root_name);
+        whole.extend(parts.iter().flat_map(|&part| [".", &self.source[part]]));
         let mut name = whole.as_str();
         for count in (0..=parts.len()).rev() {
             if let Some(symbol) = self.scope.get(name) {

@@ -183,7 +183,7 @@ fn copy(to: &mut Room, from: &[u8]) {
     if from.len() >= 16 {
         match from.len() {
             ..=32 => ends::<16>(to, from),
-            ..=64 => ends::<32>(to, from),
+            33..=64 => ends::<32>(to, from),
             _ => _ = to.write_copy_of_slice(from),
         }
     } else if from.len() >= 4 {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::coerce::conversions;
 use super::{Overload, coerce, coerced_types};
 use crate::types::{Base, Shape, Types};
@@ -264,7 +266,7 @@ fn either(a: Option<Types>, b: Option<Types>) -> Option<Types> {
 }
 
 fn for_each_combination(args: &[Types], visit: &mut dyn FnMut(&[Shape])) {
-    let mut shapes = vec![Shape::NULL; args.len()];
+    let mut shapes = SmallVec::<[_; 8]>::from_elem(Shape::NULL, args.len());
     for mut combination in 0..args.iter().map(|types| types.count()).product() {
         for (shape, types) in shapes.iter_mut().zip(args) {
             *shape = types.shapes().nth(combination % types.count()).unwrap_or(*shape);
