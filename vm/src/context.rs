@@ -112,7 +112,7 @@ impl<'a> Context<'a> {
     }
 
     /// An empty vector in the arena. The caller must not push more than `capacity` items.
-    #[inline]
+    #[inline(always)]
     pub fn vec<T>(&mut self, capacity: usize) -> Result<ArenaVec<'a, T>> {
         self.meter.reserve(capacity.saturating_mul(size_of::<T>()))?;
         Ok(ArenaVec::with_capacity_in(capacity, self.arena.bump()))

@@ -16,19 +16,23 @@ pub fn bulk(list: Value<'_>) -> usize {
     list.footprint().saturating_sub(list.as_list().map_or(0, |items| (items.len() + 1) * FREE_PER_ITEM))
 }
 
+const CACHED_ROUNDS: u32 = 12;
+
 /// The comparisons of a sort that outgrow the processor's caches. They are slow if they follow pointers.
 #[inline]
 fn uncached_comparisons(count: usize) -> usize {
-    const CACHED_ROUNDS: u32 = 12;
     count * count.checked_ilog2().unwrap_or(0).saturating_sub(CACHED_ROUNDS) as usize
 }
 
 /// Charges for sorting a list.
+#[inline]
 pub fn charge_sort(cx: &mut Context<'_>, list: &List<'_>) -> Result<()> {
     let count = list.items().len();
-    let rounds = count.checked_ilog2().unwrap_or(0) as usize;
     cx.charge(count)?;
-
+    if count <= 1 << CACHED_ROUNDS && bulk(Value::List(list)) == 0 {
+        return Ok(());
+    }
+    let rounds = count.checked_ilog2().unwrap_or(0) as usize;
     let is_flat = Value::List(list).footprint() <= List::OVERHEAD + size_of_val(list.items());
     cx.surcharge(uncached_comparisons(count), if is_flat { 8 } else { 1 })?;
     cx.surcharge(bulk(Value::List(list)).saturating_mul(rounds), 512)

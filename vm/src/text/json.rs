@@ -124,7 +124,7 @@ fn escape(out: &mut impl Sink, mut text: &str) {
 }
 
 fn write_ascii_string(out: &mut impl Sink, mut text: &str) {
-    if text.is_ascii() {
+    if scan::is_ascii(text) {
         return write_json_string(out, text);
     }
     out.put_char('"');

@@ -52,7 +52,7 @@ pub fn related(cx: &mut Context<'_>, a: &str, relation: Relation, b: &str) -> Re
 /// The number of code points in `text`.
 #[inline]
 pub fn char_count(text: &str) -> usize {
-    if text.is_ascii() { text.len() } else { text.chars().count() }
+    if scan::is_ascii(text) { text.len() } else { text.chars().count() }
 }
 
 /// The byte offset of code point number `index`, or the length if there are no more than that.

@@ -11,7 +11,7 @@ const WIDTH: usize = 16;
 #[derive(Clone, Copy)]
 pub struct Block(u8x16);
 
-/// Which bytes of a [`Block`] passed a test.
+/// Which bytes of a [`Block`] passed a test: those whose top bit is set.
 #[derive(Clone, Copy)]
 pub struct Marks(u8x16);
 
@@ -134,6 +134,12 @@ pub fn rposition(text: &str, test: impl Fn(Block) -> Marks) -> Option<usize> {
 #[inline(always)]
 pub fn any(text: &str, test: impl Fn(Block) -> Marks) -> bool {
     any_in_step(text.as_bytes(), text.as_bytes(), |block, _| test(block))
+}
+
+/// As [`str::is_ascii`], and quicker for short text.
+#[inline(always)]
+pub fn is_ascii(text: &str) -> bool {
+    !any(text, |block| Marks(block.0))
 }
 
 /// Whether any byte, with the one after it, passes `test`.

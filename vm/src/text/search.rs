@@ -58,6 +58,7 @@ impl<'t> Iterator for Split<'t, '_> {
 }
 
 /// How many times `needle`, which must not be empty, occurs in `text` without overlap.
+#[inline]
 pub fn count(cx: &mut Context<'_>, text: &str, needle: &str) -> Result<usize> {
     cx.charge_text(text.len())?;
     if let &[byte] = needle.as_bytes() {
@@ -90,10 +91,11 @@ pub fn replace<'a>(cx: &mut Context<'a>, text: &'a str, old: &str, new: &str) ->
 /// Writes `pieces` with `separator` between them.
 #[inline(always)]
 pub fn write_joined<'t>(out: &mut impl Sink, pieces: impl Iterator<Item = &'t str>, separator: &str) {
-    for (position, piece) in pieces.enumerate() {
-        match (position, separator.as_bytes()) {
-            (0, _) => {}
-            (_, &[byte]) => out.put_char((byte & 0x7f).into()),
+    let mut is_first = true;
+    for piece in pieces {
+        match *separator.as_bytes() {
+            _ if std::mem::take(&mut is_first) => {}
+            [byte] => out.put_char((byte & 0x7f).into()),
             _ => out.put(separator),
         }
         out.put(piece);

@@ -3,7 +3,7 @@
 use unicode_general_category::GeneralCategory::*;
 use unicode_general_category::get_general_category as category;
 
-use super::Sink;
+use super::{Sink, scan};
 use crate::{Context, Result};
 
 /// `str.isspace`: white space, and the four ASCII separators.
@@ -88,10 +88,11 @@ pub fn charge_lookups(cx: &mut Context<'_>, text: &str) -> Result<()> {
 }
 
 /// `text` in another case.
+#[inline(always)]
 pub fn recase<'a>(cx: &mut Context<'a>, text: &str, case: Case) -> Result<&'a str> {
     charge_lookups(cx, text)?;
-    if !text.is_ascii() {
-        return cx.write(text.len(), |out| write_recased(out, text, case));
+    if !scan::is_ascii(text) {
+        return recase_unicode(cx, text, case);
     }
     cx.meter.reserve(text.len())?;
     let copy = cx.arena.bump().alloc_str(text);
@@ -112,6 +113,11 @@ pub fn recase<'a>(cx: &mut Context<'a>, text: &str, case: Case) -> Result<&'a st
         }
     }
     Ok(copy)
+}
+
+#[inline(never)]
+fn recase_unicode<'a>(cx: &mut Context<'a>, text: &str, case: Case) -> Result<&'a str> {
+    cx.write(text.len(), |out| write_recased(out, text, case))
 }
 
 fn write_recased(out: &mut impl Sink, text: &str, case: Case) {
