@@ -2,7 +2,7 @@
 
 use bumpalo::collections::Vec as ArenaVec;
 
-use crate::path::PathFormat;
+use crate::path::{LastSequence, PathFormat};
 use crate::text::{Sink, TextBuffer};
 use crate::types::Shape;
 use crate::{Arena, Entry, Limits, Meter, PatternCache, Result, Value};
@@ -36,13 +36,14 @@ pub struct Context<'a> {
     /// The program's settings.
     pub settings: Settings,
     pub(crate) patterns: &'a PatternCache,
+    pub(crate) last_sequence: Option<&'a LastSequence<'a>>,
 }
 
 impl<'a> Context<'a> {
     /// A context with nothing spent.
     #[inline]
     pub fn new(arena: &'a Arena, patterns: &'a PatternCache, settings: Settings, limits: Limits) -> Self {
-        Self { arena, meter: Meter::new(limits), settings, patterns }
+        Self { arena, meter: Meter::new(limits), settings, patterns, last_sequence: None }
     }
 
     /// Charges for going through `count` items.

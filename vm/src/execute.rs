@@ -223,7 +223,7 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
             }
             Opcode::JoinPath => {
                 let args = [slot!(a), slot!(b)];
-                produce!(&args, cx.arena.path(attempt!(path::join_values(cx, args[0], args[1]))));
+                produce!(&args, attempt!(path::join_values(cx, args[0], args[1])));
             }
             Opcode::PathToString => {
                 let path @ Value::Path(inner) = slot!(a) else { stop!(Err(Error::misfit())) };
@@ -299,10 +299,11 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
                 stop!(Err(error.with_note(slot!(a.as_str))));
             }
             Opcode::Return => {
+                let value = slot!(a);
                 if step.consumes == 0 {
-                    attempt!(cx.meter.hold(slot!(a).footprint()));
+                    attempt!(cx.meter.hold(value.footprint()));
                 }
-                stop!(Ok(Stop::Returned(slot!(a))));
+                return Ok(Stop::Returned(value));
             }
             Opcode::ReturnAll => {
                 let slots = std::mem::take(&mut frame.slots);

@@ -210,7 +210,8 @@ impl Suspended {
             let allowance = self.allowance();
             let Self { survivors, argument_count, progress, meter } = self;
             let arena = Arena::default();
-            let mut cx = Context { arena: &arena, meter, settings: program.settings, patterns };
+            let mut cx =
+                Context { arena: &arena, meter, settings: program.settings, patterns, last_sequence: None };
             let (arguments, stack) = survivors.values().split_at(argument_count);
             let mut frame = new_frame(program, inputs, &arena, memos)?;
             (frame.arguments, frame.progress, frame.allowance) = (arguments.to_vec(), progress, allowance);

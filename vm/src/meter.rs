@@ -194,6 +194,7 @@ impl Meter {
     }
 
     /// Starts to measure some work. [`since`](Self::since) must end it.
+    #[inline]
     pub(crate) fn checkpoint(&mut self) -> Checkpoint {
         Checkpoint {
             operations: self.receipt().operations,
@@ -203,6 +204,7 @@ impl Meter {
     }
 
     /// What the work since `start` cost.
+    #[inline]
     pub(crate) fn since(&mut self, start: Checkpoint) -> Receipt {
         let receipt = Receipt {
             operations: self.receipt().operations - start.operations,

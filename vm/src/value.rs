@@ -319,7 +319,7 @@ fn measure<'a>(parts: impl Iterator<Item = Value<'a>>) -> Result<(usize, u8)> {
     let (mut footprint, mut depth) = (0_u128, 0);
     for part in parts {
         match part {
-            Value::Int(_) => continue,
+            Value::Int(_) | Value::Float(_) => continue,
             Value::List(&List { depth: inner, .. }) | Value::Map(&Map { depth: inner, .. }) => {
                 depth = depth.max(inner)
             }

@@ -79,6 +79,35 @@ impl Digest {
     }
 }
 
+/// A whole process whose two threads get a core each. Left alone, some kernels keep both on one.
+#[cfg(target_os = "linux")]
+pub fn running_on_two_cores<'a>(mut command: Command) -> Contender<'a> {
+    use rustix::thread::{CpuSet, Pid, sched_getaffinity, sched_setaffinity};
+    let allowed = sched_getaffinity(None).expect("a process may ask for its own cores");
+    command.stdout(Stdio::null());
+    contender(move || {
+        let mut child = command.spawn().expect("it ran before");
+        let threads = |id| -> Vec<Pid> {
+            let entries = std::fs::read_dir(format!("/proc/{id}/task")).into_iter().flatten().flatten();
+            entries.filter_map(|entry| Pid::from_raw(entry.file_name().to_str()?.parse().ok()?)).collect()
+        };
+        while threads(child.id()).len() < 2 && child.try_wait().is_ok_and(|status| status.is_none()) {
+            std::thread::sleep(std::time::Duration::from_micros(200));
+        }
+        let cores = (0..CpuSet::MAX_CPU).filter(|&core| allowed.is_set(core));
+        for (thread, core) in threads(child.id()).into_iter().zip(cores) {
+            let mut only = CpuSet::new();
+            only.set(core);
+            // A thread may have ended already.
+            let _ = sched_setaffinity(Some(thread), &only);
+        }
+        assert!(child.wait().is_ok_and(|status| status.success()), "{command:?} failed");
+    })
+}
+
+#[cfg(not(target_os = "linux"))]
+pub use running as running_on_two_cores;
+
 /// A whole process, writing to the null device.
 pub fn running<'a>(mut command: Command) -> Contender<'a> {
     command.stdout(Stdio::null());

@@ -2,14 +2,14 @@
 
 use std::time::Instant;
 
-use crate::process::{Jobexpr, digest, running, sibling};
+use crate::process::{Jobexpr, digest, running, running_on_two_cores, sibling};
 use crate::table::{AGAINST_THE_REFERENCE, Table, figure};
 use crate::timing::race;
 use crate::{Result, workload};
 
 pub const NAMES: [&str; 5] = ["frames", "tiles", "chunks", "udims", "grid"];
 const WRITTEN_BY_HAND: [&str; 3] = ["frames", "tiles", "chunks"];
-const ROUNDS: usize = 9;
+const ROUNDS: usize = 21;
 
 pub fn measure() -> Result<Table> {
     let mut table = Table::new(&[
@@ -35,13 +35,14 @@ pub fn measure() -> Result<Table> {
         expected.expect_from(reference.arg(&file))?;
         let reference = start.elapsed().as_secs_f64() * 1e9;
 
+        let (one, two) = (running(ours("1")), running_on_two_cores(ours("2")));
         let (one, two, by_hand) = if WRITTEN_BY_HAND.contains(&name) {
             let mut by_hand = sibling("by-hand")?;
             expected.expect_from(by_hand.arg(name))?;
-            let [one, two, by_hand] = race(ROUNDS, [ours("1"), ours("2"), by_hand].map(running));
+            let [one, two, by_hand] = race(ROUNDS, [one, two, running(by_hand)]);
             (one, two, Some(by_hand))
         } else {
-            let [one, two] = race(ROUNDS, [ours("1"), ours("2")].map(running));
+            let [one, two] = race(ROUNDS, [one, two]);
             (one, two, None)
         };
         let per_task = |time| figure(time / f64::from(expected.lines));

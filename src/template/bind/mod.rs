@@ -256,8 +256,8 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
             let root = Path::spelled(cx, directory)?;
             parts
                 .iter()
-                .try_fold(root, |path, part| join_values(cx, cx.arena.path(path), cx.arena.string(part)))
+                .try_fold(cx.arena.path(root), |path, part| join_values(cx, path, cx.arena.string(part)))
         });
-        self.arena.path(path.unwrap_or(Path::verbatim(directory)))
+        path.unwrap_or_else(|_| self.arena.path(Path::verbatim(directory)))
     }
 }

@@ -17,10 +17,30 @@ pub struct Sequence<Text> {
     path: Option<Path<'static>>,
 }
 
+/// The sequence that an evaluation made last, with what it came from and what it cost.
+pub(crate) struct LastSequence<'a> {
+    source: Value<'a>,
+    sequence: Sequence<&'a str>,
+    receipt: Receipt,
+}
+
 impl<'a> Sequence<&'a str> {
-    /// Finds where the number goes in a path or a string.
+    /// Finds where the number goes in a path or a string. A loop over frames does that once.
     #[inline(always)]
-    pub fn of(cx: &mut Context<'a>, value: Value<'a>) -> Result<Self> {
+    pub fn of(cx: &mut Context<'a>, value: Value<'a>) -> Result<&'a Self> {
+        if let Some(last) = cx.last_sequence
+            && is_same_text(last.source, value)
+        {
+            return cx.meter.replay(last.receipt).map(|()| &last.sequence);
+        }
+        let start = cx.meter.checkpoint();
+        let (sequence, receipt) = (Self::split(cx, value), cx.meter.since(start));
+        let last = cx.arena.bump().alloc(LastSequence { source: value, sequence: sequence?, receipt });
+        Ok(&cx.last_sequence.insert(last).sequence)
+    }
+
+    #[inline(always)]
+    fn split(cx: &mut Context<'a>, value: Value<'a>) -> Result<Self> {
         let normal = normal_of(cx, value)?;
         let (directory, name) = normal.split_name()?;
         cx.surcharge(name.len(), 128)?;
@@ -45,7 +65,7 @@ impl<'a> Sequence<&'a str> {
     pub fn prepare(args: &[Option<Value<'_>>], settings: Settings) -> Option<Arc<dyn Function>> {
         let value = args[0]?;
         unmetered(&Arena::default(), settings, |cx| {
-            let Sequence { before, width, after, path } = Sequence::of(cx, value).ok()?;
+            let Sequence { before, width, after, path } = Sequence::split(cx, value).ok()?;
             let sequence = Sequence { before: before.into(), width, after: after.into(), path };
             Some(Arc::new(Prepared { sequence, receipt: cx.meter.receipt() }) as _)
         })
@@ -58,6 +78,16 @@ impl<Text: Deref<Target = str>> Sequence<Text> {
     pub fn member<'a>(&self, cx: &mut Context<'a>, number: i64) -> Result<Value<'a>> {
         let text = around_int(cx, &self.before, number, self.width, &self.after)?;
         Ok(self.path.map_or_else(|| cx.arena.string(text), |path| cx.arena.path(path.relocated(text))))
+    }
+}
+
+/// Whether both are the very same string, or the very same path.
+#[inline(always)]
+fn is_same_text(a: Value<'_>, b: Value<'_>) -> bool {
+    match (a, b) {
+        (Value::String(a), Value::String(b)) => std::ptr::eq(a, b),
+        (Value::Path(a), Value::Path(b)) => std::ptr::eq(a, b),
+        _ => false,
     }
 }
 

@@ -8,6 +8,7 @@ mod mapping;
 mod normal;
 mod parse;
 
+pub(crate) use frame_number::LastSequence;
 pub use frame_number::Sequence;
 pub use mapping::{Rule, map_path};
 pub use normal::{Normal, split_suffix};
@@ -141,9 +142,9 @@ pub fn normal_of<'a>(cx: &mut Context<'a>, value: Value<'a>) -> Result<Normal<'a
 }
 
 /// `parent / child`, where each is a path or a string.
-pub fn join_values<'a>(cx: &mut Context<'a>, parent: Value<'a>, child: Value<'a>) -> Result<Path<'a>> {
+pub fn join_values<'a>(cx: &mut Context<'a>, parent: Value<'a>, child: Value<'a>) -> Result<Value<'a>> {
     let (parent, child) = (normal_of(cx, parent)?, normal_of(cx, child)?);
-    parent.join(cx, child).map(Path::from)
+    Ok(cx.arena.path(parent.join(cx, child)?.into()))
 }
 
 /// The characters by which two file paths of this format are the same or differ.

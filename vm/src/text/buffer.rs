@@ -1,11 +1,13 @@
 //! Writing short pieces of text into memory that was not cleared first.
 //!
-//! This is the only `unsafe` code in jobexpr. Every write is bounds-checked; what the compiler is
-//! asked to take on trust is that the bytes so far were written, and are UTF-8.
+//! This is the only `unsafe` code in jobexpr; docs/architecture.md says what it earns. Every write is
+//! bounds-checked. What is taken on trust is that the bytes so far were written, and are UTF-8.
 
 #![allow(unsafe_code)]
 
+use std::alloc::Layout;
 use std::mem::MaybeUninit;
+use std::ptr::NonNull;
 
 use super::Sink;
 use crate::{Arena, Error};
@@ -66,7 +68,10 @@ impl<'a> TextBuffer<'a> {
     #[inline(always)]
     pub(crate) fn new(arena: &'a Arena, capacity: usize) -> Self {
         // With this much to spare, digits can always go in as one word.
-        let room = arena.bump().alloc_slice_fill_copy(capacity + Digits::MOST, MaybeUninit::uninit());
+        let layout = Layout::array::<u8>(capacity + Digits::MOST).expect("the meter grants less than this");
+        let start = arena.bump().alloc_layout(layout).cast();
+        // SAFETY: the arena lends these bytes to nobody else, and frees them only when it is no longer borrowed.
+        let room = unsafe { NonNull::slice_from_raw_parts(start, layout.size()).as_mut() };
         Self { room, wanted: 0 }
     }
 
@@ -122,7 +127,8 @@ impl Sink for TextBuffer<'_> {
         else {
             // The capacity is spent, and the spare bytes must not make up for these.
             self.room = &mut [];
-            return self.wanted = self.wanted.saturating_add(digits.len());
+            self.wanted = self.wanted.saturating_add(digits.len());
+            return;
         };
         place.write_copy_of_slice(&digits.to_bytes());
         self.wanted += digits.len();
