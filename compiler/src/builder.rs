@@ -104,8 +104,10 @@ impl<'c> Builder<'c> {
     fn program(&self, root: Expr<'c>, hoisted: Hoisted<'c>) -> Result<Program> {
         let (code, mut constants) = emit::emit(root, &self.functions, hoisted)?;
         for constant in &mut constants {
-            if let (Value::Path(path), Mode::Optimized) = (*constant, self.mode) {
-                *constant = self.arena().path(path.examined(self.settings));
+            if let (Value::Path(path), Mode::Optimized) = (*constant, self.mode)
+                && let Some(known) = path.examined(self.settings)
+            {
+                *constant = self.arena().path(known);
             }
         }
         Ok(Program { code, constants: Frozen::copy_of(&constants), settings: self.settings })

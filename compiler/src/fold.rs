@@ -95,7 +95,12 @@ impl<'c> Builder<'c> {
         let args = if let Kind::Call { args, .. } = node.kind { args } else { &[] };
         let replayed = args.iter().filter_map(|arg| arg.known()).map(|(_, receipt)| receipt.operations).sum();
         self.budget.operations -= receipt.operations.saturating_sub(replayed) as i64;
-        self.budget.memory -= (arena.used() - used_before) as i64;
+        // A result may only borrow from a constant here, and yet a program gets a copy of its own.
+        let kept = match &outcome {
+            Some(Ok(value)) if self.mode == Mode::Optimized => value.footprint(),
+            _ => 0,
+        };
+        self.budget.memory -= kept.max(arena.used() - used_before) as i64;
         outcome.map(|result| result.map(|value| (value, receipt)))
     }
 }

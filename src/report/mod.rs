@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub(crate) use diagnostic::{Diagnostics, Excerpt};
-pub(crate) use print::{printable, write_caret};
+pub(crate) use print::{on_one_line, printable, write_caret};
 
 use crate::document::{FieldPath, Source, Span};
 

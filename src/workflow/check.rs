@@ -17,6 +17,9 @@ const MOST_OUTPUTS: usize = 4_000_000;
 /// After this many rules have exceeded a limit, each at the limit's full cost, the check ends.
 const MOST_LIMIT_FAULTS: usize = 3;
 
+/// The check also ends when it has done this much work for each rule that it was asked to look at.
+const OPERATIONS_PER_RULE: u64 = 100;
+
 /// Which rule makes each file, known by a hash that is too long to collide.
 #[derive(Default)]
 struct Makers {
@@ -45,6 +48,8 @@ pub fn rules(workflow: &Workflow, most_rules: u64) -> Report {
     for (section, warning) in &defaults.warnings {
         diagnostics.warning(place(document.tree.span(*section)), &FieldPath::ROOT, warning);
     }
+    let most_operations =
+        most_rules.saturating_mul(OPERATIONS_PER_RULE).max(document.limits.for_a_series().operations);
     let (mut walk, mut makers) = (workflow.walk(), Makers::default());
     let (mut failed, mut warned, mut limit_faults, mut position) = (HashSet::new(), HashSet::new(), 0, 0);
     while limit_faults < MOST_LIMIT_FAULTS {
@@ -52,11 +57,11 @@ pub fn rules(workflow: &Workflow, most_rules: u64) -> Report {
         let rule_span = walk.rule_span();
         let checked = match found {
             Ok(false) => break,
-            Ok(true) if position == most_rules => {
+            Ok(true) if position == most_rules || walk.total_spent > most_operations => {
                 diagnostics.warning(
                     place(rule_span),
                     &FieldPath::ROOT,
-                    format!("only the first {most_rules} rules were checked"),
+                    format!("only the first {position} rules were checked"),
                 );
                 break;
             }

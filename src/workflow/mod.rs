@@ -74,7 +74,8 @@ impl Workflow {
     ///
     /// # Errors
     ///
-    /// A clause fails, or the count does not fit in 64 bits.
+    /// A clause fails, the count does not fit in 64 bits, or counting takes over 100 times the
+    /// operation limit.
     pub fn rule_count(&self) -> Result<u64, TaskError> {
         self.walk().count()
     }
@@ -93,7 +94,8 @@ impl Workflow {
     }
 
     /// Evaluates the first `most_rules` rules, and reports each faulty expression once. It also finds
-    /// a file that two rules make, which expanding has no memory for. `Ok` holds the warnings.
+    /// a file that two rules make, which expanding has no memory for. If the rules are very costly it
+    /// stops sooner, and says so. `Ok` holds the warnings.
     ///
     /// # Errors
     ///

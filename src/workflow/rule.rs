@@ -1,11 +1,11 @@
 //! One rule: its validation, and its line.
 
 use jobexpr_vm::builtins::jx::type_name;
-use jobexpr_vm::text::{JsonStyle, Sink, write_json, write_json_string};
-use jobexpr_vm::{Result, Value, bail, error, excerpt};
+use jobexpr_vm::text::{JsonStyle, MOST_GROWTH, Sink, escaped_size, write_json, write_json_string};
+use jobexpr_vm::{Limits, Result, Value, bail, error, excerpt};
 
 use super::settings::{Defaults, Settings, Warn, object};
-use crate::report::printable;
+use crate::report::on_one_line;
 
 const KEYS: [&str; 10] = [
     "command",
@@ -159,18 +159,17 @@ impl<'v> Rule<'v> {
     }
 
     pub fn write_listing(&self, out: &mut Vec<u8>, index: u64) {
-        let one_line = |text: &str| printable(text).to_string().replace('\n', "\\n");
         match self.action {
-            Action::Command(command) => write!(out, "rule #{index}\n  $ {}\n", one_line(command)),
+            Action::Command(command) => write!(out, "rule #{index}\n  $ {}\n", on_one_line(command)),
             Action::Workflow(workflow, _) => {
-                write!(out, "rule #{index}\n  workflow {}\n", one_line(workflow))
+                write!(out, "rule #{index}\n  workflow {}\n", on_one_line(workflow))
             }
         }
         for (label, files) in [("reads", self.inputs), ("makes", self.outputs)] {
             files
                 .iter()
                 .filter_map(|&file| names(file))
-                .for_each(|[name, _]| writeln!(out, "  {label} {}", one_line(name)));
+                .for_each(|[name, _]| writeln!(out, "  {label} {}", on_one_line(name)));
         }
     }
 }
@@ -179,4 +178,13 @@ impl<'v> Rule<'v> {
 fn field(out: &mut Vec<u8>, key: &str, text: &str) {
     out.put(key);
     write_json_string(out, text);
+}
+
+/// Checks that a line could hold `copies` of `value`.
+#[inline]
+pub fn check_size(what: &str, value: Value<'_>, copies: usize, limits: Limits) -> Result<()> {
+    if value.footprint() <= Limits::DEFAULT.memory / MOST_GROWTH / copies {
+        return Ok(());
+    }
+    limits.check_output(what, copies * escaped_size(value))
 }

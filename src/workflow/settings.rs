@@ -10,6 +10,7 @@ use jobexpr_vm::text::{Sink, write_json_string};
 use jobexpr_vm::{Entry, Result, Value, bail, error, excerpt};
 
 use super::document::Document;
+use super::rule::check_size;
 use crate::Report;
 
 const RESOURCES: [&str; 6] = ["cores", "memory", "disk", "gpus", "wall-time", "mpi-processes"];
@@ -76,8 +77,8 @@ impl Settings {
 #[derive(Default)]
 struct Category {
     settings: Settings,
-    /// The merged settings, as JSON, of a rule that has none of its own.
-    json: OnceLock<Vec<u8>>,
+    /// The merged settings, as JSON, of a rule that has none of its own; `None` if they are long.
+    json: OnceLock<Option<Vec<u8>>>,
 }
 
 /// What rules inherit.
@@ -107,8 +108,9 @@ impl Defaults {
         for name in ["environment", "categories", "default_category"] {
             let Some(node) = section(name) else { continue };
             let value = document.evaluate(node)?;
-            defaults
-                .read_section(name, value.raw(), node)
+            // All three sections go into each rule's line.
+            check_size("this section", value.raw(), 3, document.limits)
+                .and_then(|()| defaults.read_section(name, value.raw(), node))
                 .map_err(|error| document.report(&error.at(document.tree.span(node))))?;
         }
         Ok(defaults)
@@ -147,11 +149,15 @@ impl Defaults {
         if !own.is_empty() || self.categories.len() > 64 {
             return write_layers(out, layers());
         }
-        out.extend_from_slice(category.json.get_or_init(|| {
+        let json = category.json.get_or_init(|| {
             let mut json = Vec::new();
             write_layers(&mut json, layers());
-            json
-        }));
+            Some(json).filter(|json| json.len() <= 64 << 10)
+        });
+        match json {
+            Some(json) => out.extend_from_slice(json),
+            None => write_layers(out, layers()),
+        }
     }
 }
 

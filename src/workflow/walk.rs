@@ -11,6 +11,7 @@ use jobexpr_vm::builtins::jx::{Fault, range_bounds, type_name};
 use jobexpr_vm::{Arena, Error, Inputs, Machine, Meter, Program, Receipt, Result, Span, Value, error};
 
 use super::document::{Document, message, span};
+use super::rule::check_size;
 use crate::document::FieldPath;
 use crate::{ExprValue, TaskError, ValueRef};
 
@@ -132,6 +133,8 @@ pub struct Walk<'w> {
     block: std::ops::Range<u64>,
     /// The operations since the last block.
     spent: u64,
+    /// The operations of all the searches and rules so far.
+    pub total_spent: u64,
 }
 
 impl<'w> Walk<'w> {
@@ -149,12 +152,21 @@ impl<'w> Walk<'w> {
             walked: 0,
             block: 0..0,
             spent: 0,
+            total_spent: 0,
         }
     }
 
     /// The number of rules.
     pub fn count(mut self) -> std::result::Result<u64, TaskError> {
-        while self.next_block().map_err(|error| self.failure(self.block.end, &error))? {}
+        const OPERATION_LIMITS: u64 = 100;
+        let limit = self.document.limits.operations.saturating_mul(OPERATION_LIMITS);
+        while self.next_block().map_err(|error| self.failure(self.block.end, &error))? {
+            if self.total_spent > limit {
+                let error =
+                    error!(OperationLimit, "counting the rules exceeds the limit of {limit} operations");
+                return Err(self.failure(self.block.end, &error.at(self.rule_span)));
+            }
+        }
         Ok(self.block.end)
     }
 
@@ -190,6 +202,9 @@ impl<'w> Walk<'w> {
     /// Lends the current rule to `read`.
     #[inline]
     pub fn read_rule<T>(&mut self, read: impl FnOnce(Value<'_>) -> Result<T>) -> Result<T> {
+        let limits = self.document.limits;
+        // A line may have a file's name twice.
+        let read = |rule| check_size("the rule", rule, 2, limits).and_then(|()| read(rule));
         let Some(rule) = self.rule else {
             return read(self.variables.value(0)).map_err(|error| error.at(self.rule_span));
         };
@@ -197,10 +212,19 @@ impl<'w> Walk<'w> {
         let program = match &mut self.program {
             Some(program) => program,
             none => {
-                none.insert(self.document.compile(mode, self.clauses, |lowering| lowering.expression(rule))?)
+                let program =
+                    self.document.compile(mode, self.clauses, |lowering| lowering.expression(rule))?;
+                self.total_spent += program.size() as u64 / 16;
+                none.insert(program)
             }
         };
-        read(self.machine.run(program, &&self.variables)?.value).map_err(|error| error.at(self.rule_span))
+        let mut bytes = 0;
+        let result = self.machine.run(program, &&self.variables).and_then(|outcome| {
+            bytes = outcome.value.footprint() as u64;
+            read(outcome.value).map_err(|error| error.at(self.rule_span))
+        });
+        self.total_spent += self.last_work() + bytes / 64;
+        result
     }
 
     /// Where the current rule is written.
@@ -393,6 +417,7 @@ impl<'w> Walk<'w> {
     /// The search for each rule has the operation limit of one expression.
     fn spend(&mut self, operations: u64) -> Result<()> {
         self.spent += operations;
+        self.total_spent += operations;
         match self.document.limits.operations {
             limit if self.spent > limit => Err(error!(
                 OperationLimit,

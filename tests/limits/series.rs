@@ -1,6 +1,6 @@
 //! Work that is small each time is bounded when a document or a stream repeats it.
 
-use jobexpr::{Document, SourceFile, Template};
+use jobexpr::{Document, ErrorKind, JobOptions, SourceFile, Template};
 
 use crate::common::template;
 
@@ -13,6 +13,65 @@ fn refused_patterns_use_up_a_templates_pattern_work() {
     let report = Template::parse(&text).unwrap_err();
     let last = report.diagnostics().last().unwrap().message();
     assert!(last.contains("regular expressions take more work"), "{last}");
+}
+
+#[test]
+fn a_task_cannot_outgrow_the_memory_limit_by_repeats_or_escapes() {
+    let space = "parameterSpace: {taskParameterDefinitions: [{name: S, type: STRING, range: [a, \"{{ 'a' * 100000 }}\"]}]}";
+    let repeats = "{{ Task.Param.S }}".repeat(1001);
+    let escapes = "{{ Task.Param.S.replace('a', '\"') * 170 }}";
+    for command in [&repeats, escapes] {
+        let script = serde_json::json!({"actions": {"onRun": {"command": command}}});
+        let template = Template::parse(&template("", &format!("{space}\nscript: {script}"))).unwrap();
+        let job = template.bind(&JobOptions::new()).unwrap();
+        let mut tasks = job.tasks(..);
+        assert!(tasks.next_task().is_ok());
+        assert_eq!(tasks.next_task().unwrap_err().kind(), ErrorKind::MemoryLimit);
+        let report = template.check_all_tasks(&JobOptions::new(), 1).unwrap_err().to_string();
+        assert!(report.contains("written out, the task would exceed"), "{report}");
+    }
+}
+
+#[test]
+#[cfg(feature = "jx")]
+fn a_rule_cannot_outgrow_the_memory_limit_by_escapes() {
+    use jobexpr::{Compiler, Dialect, ExpandOptions, Workflow};
+
+    let mut compiler = Compiler::for_dialect(Dialect::Jx);
+    compiler.constant("LONG", "\n".repeat(9_000_000));
+    let load = |text| Workflow::load(SourceFile::new("w.jx", text), &compiler);
+    let inherited = load(r#"{"environment": {"A": LONG}, "rules": []}"#).unwrap_err().to_string();
+    assert!(inherited.contains("written out, this section would exceed"), "{inherited}");
+    let workflow = load(r#"{"rules": [{"command": "x", "inputs": [LONG]}]}"#).unwrap();
+    let own = workflow.expand(std::io::sink(), &ExpandOptions::new()).unwrap_err().to_string();
+    assert!(own.contains("written out, the rule would exceed"), "{own}");
+}
+
+#[test]
+fn a_program_does_not_copy_a_constant_for_each_use() {
+    use jobexpr::{Compiler, ExprType, ExprValue};
+
+    let mut compiler = Compiler::new();
+    compiler.constant("p", ExprValue::path(&"/a".repeat(30_000))).input("n", ExprType::INT);
+    for each in ["p.with_number(n)", "string(p) * n"] {
+        let program = compiler.compile(&format!("[{}]", vec![each; 2000].join(","))).unwrap();
+        assert!(program.memory_usage() < 20 << 20, "{each} takes {} bytes", program.memory_usage());
+    }
+}
+
+#[test]
+#[cfg(feature = "jx")]
+fn counting_and_checking_costly_rules_come_to_an_end() {
+    use jobexpr::{Compiler, Dialect, Limits, Workflow};
+
+    let mut compiler = Compiler::for_dialect(Dialect::Jx);
+    compiler.limits(Limits::new().with_operations(1000)).constant("LONG", "a".repeat(4_000_000));
+    let load = |text| Workflow::load(SourceFile::new("w.jx", text), &compiler).unwrap();
+    let sparse = load(r#"{"rules": [{"command": "x"} for i in range(1000000000000) if i % 10 == 0]}"#);
+    assert!(sparse.rule_count().unwrap_err().to_string().contains("counting the rules exceeds"));
+    let large = load(r#"{"rules": [{"command": LONG} for i in range(1000)]}"#);
+    assert!(large.check(1000).unwrap().to_string().contains("only the first 640 rules"));
+    assert!(large.check(u64::MAX).unwrap().diagnostics().is_empty());
 }
 
 #[test]
@@ -29,7 +88,7 @@ fn aliases_cannot_make_a_small_file_into_a_vast_one() {
 #[test]
 #[cfg(feature = "jx")]
 fn the_search_for_a_rule_counts_pattern_work() {
-    use jobexpr::{Compiler, Dialect, ErrorKind, Limits, Workflow};
+    use jobexpr::{Compiler, Dialect, Limits, Workflow};
 
     let mut compiler = Compiler::for_dialect(Dialect::Jx);
     compiler.limits(Limits::new().with_operations(10_000));

@@ -3,9 +3,7 @@
 use crate::arithmetic as math;
 use crate::memo::Memo;
 use crate::types::Shape;
-use crate::{
-    Code, Context, Error, Instruction, Limits, Opcode, Receipt, Relation, Result, Value, columns, path, text,
-};
+use crate::{Code, Context, Error, Instruction, Opcode, Relation, Result, Value, columns, path, text};
 
 /// A run in progress.
 pub(crate) struct Frame<'a, 'c> {
@@ -308,7 +306,7 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
             Opcode::ReturnAll => {
                 let slots = std::mem::take(&mut frame.slots);
                 let results = &slots[usize::from(step.a)..][..step.index as usize];
-                stop!(return_all(cx, results).map(Stop::Returned));
+                stop!(cx.arena.list(results, Shape::ANY_LIST).map(Stop::Returned));
             }
         }
     }
@@ -350,13 +348,4 @@ fn item_at(source: Value<'_>, index: u64) -> Option<Value<'_>> {
         Value::Range(range) => range.get(index).map(Value::Int),
         _ => None,
     }
-}
-
-#[inline]
-fn return_all<'a>(cx: &mut Context<'a>, results: &'a [Value<'a>]) -> Result<Value<'a>> {
-    let all = cx.arena.list(results, Shape::ANY_LIST)?;
-    if all.footprint() > Limits::DEFAULT.memory {
-        cx.meter.check_series(Receipt { operations: 0, peak_memory: all.footprint() })?;
-    }
-    Ok(all)
 }

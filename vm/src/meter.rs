@@ -25,6 +25,16 @@ impl Limits {
     pub fn for_a_series(self) -> Self {
         Self { operations: self.allowance().saturating_mul(4), memory: self.memory.max(Self::DEFAULT.memory) }
     }
+
+    /// Checks the size of `what`, such as a task, which is held in memory whole when it is written out.
+    #[cold]
+    pub fn check_output(self, what: &str, bytes: usize) -> Result<()> {
+        let limit = self.for_a_series().memory;
+        if bytes > limit {
+            bail!(MemoryLimit, "written out, {what} would exceed the limit of {limit} bytes");
+        }
+        Ok(())
+    }
 }
 
 impl Default for Limits {

@@ -52,7 +52,10 @@ impl ExprValue {
 
     /// A file path or URI. The evaluation's [`PathFormat`] says how it is read.
     pub fn path(text: &str) -> Self {
-        Self::made(|arena| arena.path(Path::verbatim(arena.str(text)).examined(POSIX)))
+        Self::made(|arena| {
+            let path = Path::verbatim(arena.str(text));
+            arena.path(path.examined(POSIX).unwrap_or(path))
+        })
     }
 
     /// Binary data.

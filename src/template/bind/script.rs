@@ -1,7 +1,7 @@
 //! A step's script: checked, or compiled to one program that evaluates all that a task has of its own.
 
 use jobexpr_compiler::{Binding, Expr, Symbol};
-use jobexpr_vm::text::write_text;
+use jobexpr_vm::text::{escaped_size, write_text};
 use jobexpr_vm::types::{Shape, Types};
 use jobexpr_vm::{Span, Value};
 
@@ -159,6 +159,12 @@ impl<'c> Binder<'c, '_, '_> {
         expr.known().filter(|(_, receipt)| receipt.is_within(self.options.limits.0)).map(|(value, _)| value)
     }
 
+    /// Counts a value that becomes literal text in every task.
+    fn afford_literal(&mut self, field: &FormatString, value: Value<'_>) -> bool {
+        // Measuring reads the whole value, so it must stop when the budget does.
+        self.afford(field, 0, 0) && self.afford(field, 0, escaped_size(value))
+    }
+
     fn probe(&mut self, expr: Expr<'c>, defines: Option<usize>, draft: &mut Draft<'c>) {
         if let Some(probes) = draft.probes.as_mut().filter(|_| defines.is_some() || !expr.is_borrowed()) {
             probes.extend(self.planner.finish(expr).map(|program| Probe { program, defines }));
@@ -176,9 +182,7 @@ impl<'c> Binder<'c, '_, '_> {
             match part {
                 Part::Text(literal) => text.literal().push_str(literal),
                 Part::Expression(expr) => match self.folded(expr) {
-                    Some(value) if self.afford(field, 0, value.footprint()) => {
-                        write_text(text.literal(), value)
-                    }
+                    Some(value) if self.afford_literal(field, value) => write_text(text.literal(), value),
                     _ => text.push_result(self.plan_result(expr, draft)),
                 },
             }
@@ -194,7 +198,7 @@ impl<'c> Binder<'c, '_, '_> {
             [Part::Expression(expr)] if self.symbols.has_expr && !expr.types.is_within(printable()) => expr,
             _ => return vec![Argument::One(self.plan_text(field, &parts, draft))],
         };
-        match self.folded(expr).filter(|value| self.afford(field, 0, value.footprint())) {
+        match self.folded(expr).filter(|&value| self.afford_literal(field, value)) {
             Some(list) => {
                 let items = list.as_list().unwrap_or_default().iter().filter_map(|item| item.as_str());
                 items.map(|item| Argument::One(item.into())).collect()

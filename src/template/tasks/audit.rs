@@ -67,7 +67,9 @@ fn audit_tasks(plan: &Plan, limits: Limits, tasks: Range<u64>) -> Vec<Option<Fai
     let mut all = vec![None; plan.probes.len() + 1];
     let (mut machine, mut cursor) = (Machine::new(limits.0), plan.space.cursor(tasks.start));
     for task in tasks {
-        if let Some(overall) = machine.run(&plan.program, &cursor).err() {
+        if let Some(overall) =
+            machine.run(&plan.program, &cursor).and_then(|outcome| plan.results(outcome, limits.0)).err()
+        {
             let mut faults = probe_task(plan, &cursor, &mut machine);
             if faults.is_empty() {
                 faults.push((plan.probes.len(), overall));
@@ -101,7 +103,6 @@ fn probe_task(plan: &Plan, cursor: &Cursor<'_>, machine: &mut Machine) -> Vec<(u
             match machine.run(&probe.program, &WithBindings { cursor, first_binding, bindings: &bindings }) {
                 Ok(outcome) => {
                     value = probe.defines.map(|_| Frozen::copy_of(&[outcome.value]));
-
                     spent.peak_memory += value.as_ref().map_or(0, Frozen::size);
                 }
                 Err(fault) => {

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use jobexpr_vm::text::write_text;
-use jobexpr_vm::{Arena, Error, Inputs, Program};
+use jobexpr_vm::text::{MOST_GROWTH, escaped_size, write_text};
+use jobexpr_vm::{Arena, Error, Inputs, Limits, Outcome, Program, Value};
 
 use super::line::Line;
 use super::space::Cursor;
@@ -23,6 +23,10 @@ pub struct Plan {
     pub line: Line,
     pub probes: Vec<Probe>,
     origins: Origins,
+    /// How many times a task has each result in it.
+    uses: Vec<usize>,
+    /// Results with no more footprint than this are within any limit on a task's size.
+    small_footprint: usize,
 }
 
 /// What a task runs.
@@ -31,6 +35,23 @@ pub struct Command {
     pub args: Vec<Argument>,
     pub timeout: Option<u64>,
     pub files: Vec<FilePlan>,
+}
+
+impl Command {
+    /// Each use of a result.
+    fn results(&self) -> impl Iterator<Item = usize> {
+        let texts =
+            self.args.iter().filter_map(|arg| if let Argument::One(text) = arg { Some(text) } else { None });
+        let texts = texts.chain([&self.program]).chain(self.files.iter().map(|file| &file.data));
+        let in_texts = texts
+            .flat_map(|text| &text.0)
+            .filter_map(|piece| if let Piece::Result(result) = *piece { Some(result) } else { None });
+        in_texts.chain(
+            self.args
+                .iter()
+                .filter_map(|arg| if let Argument::Spread(result) = *arg { Some(result) } else { None }),
+        )
+    }
 }
 
 pub enum Argument {
@@ -121,7 +142,11 @@ impl Plan {
         origins: Origins,
         probes: Vec<Probe>,
     ) -> Self {
+        let mut uses = vec![0; result_periods.len()];
+        (0..parameters.len()).chain(command.results()).for_each(|result| uses[result] += 1);
         Self {
+            small_footprint: Limits::DEFAULT.memory / MOST_GROWTH / uses.iter().copied().fold(1, usize::max),
+            uses,
             line: Line::new(&name, &parameters, &command, &result_periods),
             name,
             parameters,
@@ -131,6 +156,26 @@ impl Plan {
             probes,
             origins,
         }
+    }
+
+    /// The results in what the program gave, unless they would make too large a task.
+    #[inline]
+    pub fn results<'r>(&self, outcome: Outcome<'r>, limits: Limits) -> Result<&'r [Value<'r>], Error> {
+        let results = outcome.value.as_list().unwrap_or_default();
+        if outcome.value.footprint() > self.small_footprint {
+            let last = self.program.code.spans.last().copied().unwrap_or_default();
+            self.check_size(results, limits).map_err(|error| error.at(last))?;
+        }
+        Ok(results)
+    }
+
+    #[cold]
+    fn check_size(&self, results: &[Value<'_>], limits: Limits) -> Result<(), Error> {
+        let mut total = 0_usize;
+        results.iter().zip(&self.uses).try_for_each(|(&result, &uses)| {
+            total = total.saturating_add(escaped_size(result).saturating_mul(uses));
+            limits.check_output("the task", total)
+        })
     }
 
     /// An error of the task at `cursor`, at its place in `file`, with `preface` before the message.

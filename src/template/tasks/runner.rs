@@ -55,12 +55,9 @@ impl<'j> Runner<'j> {
             }
         };
         self.memos.advance(&plan.program.code, cursor.index());
-        match self.machine.run_in_series(&plan.program, cursor, &self.memos) {
-            Ok(outcome) => Ok(Some(Evaluated {
-                plan,
-                index: cursor.index(),
-                results: outcome.value.as_list().unwrap_or_default(),
-            })),
+        let outcome = self.machine.run_in_series(&plan.program, cursor, &self.memos);
+        match outcome.and_then(|outcome| plan.results(outcome, self.job.limits.0)) {
+            Ok(results) => Ok(Some(Evaluated { plan, index: cursor.index(), results })),
             Err(fault) => Err(plan.failure(&self.job.file, cursor, &fault)),
         }
     }

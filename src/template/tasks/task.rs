@@ -10,7 +10,7 @@ use super::plan::Piece;
 use super::runner::Evaluated;
 use super::{Argument, Plan, Runner, Text};
 use crate::TaskError;
-use crate::report::printable;
+use crate::report::{on_one_line, printable};
 
 /// Some of a job's tasks, from [`Job::tasks`](crate::Job::tasks). Each is lent until the next is
 /// asked for, so going through them takes no more memory than one does.
@@ -159,11 +159,6 @@ impl<'t> Task<'t> {
 
 impl fmt::Display for Task<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let quoted = |word: &str| {
-            let mut quoted = String::new();
-            write_shell(&mut quoted, word);
-            printable(&quoted).to_string().replace('\n', "\\n")
-        };
         write!(f, "{} #{}", printable(&self.step().replace('\n', " ")), self.index)?;
         self.parameters().try_for_each(|(name, value)| write!(f, " {name}={}", quoted(value)))?;
         write!(f, "\n  $ {}", quoted(self.command()))?;
@@ -175,6 +170,13 @@ impl fmt::Display for Task<'_> {
         }
         Ok(())
     }
+}
+
+/// A word as a shell would need it, on one line.
+fn quoted(word: &str) -> impl fmt::Display {
+    let mut quoted = String::new();
+    write_shell(&mut quoted, word);
+    fmt::from_fn(move |f| write!(f, "{}", on_one_line(&quoted)))
 }
 
 impl fmt::Debug for Task<'_> {

@@ -87,12 +87,12 @@ impl<'a> Path<'a> {
         Ok(Self::verbatim(if is_foreign { parse::swap_separator(cx, text, b'/', b'\\')? } else { text }))
     }
 
-    /// The same path, known to be normal if a look shows that it is. Only a short one is looked at,
+    /// The same path, known to be normal, if a look shows that it is. Only a short one is looked at,
     /// since parsing that is free, and so knowing changes no count.
-    pub fn examined(self, settings: Settings) -> Self {
+    pub fn examined(self, settings: Settings) -> Option<Self> {
         let normal =
             (self.text.len() < parse::BYTES_PER_OPERATION).then(|| Normal::as_it_is(self.text, settings));
-        normal.flatten().map_or(self, Self::from)
+        normal.flatten().map(Self::from)
     }
 
     /// The text as a string value.

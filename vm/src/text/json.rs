@@ -106,21 +106,26 @@ fn needs_escape(block: Block) -> Marks {
 }
 
 fn escape(out: &mut impl Sink, mut text: &str) {
-    while let Some(position) = scan::position(text, needs_escape) {
-        out.put(&text[..position]);
-        match text.as_bytes()[position] {
-            b'"' => out.put("\\\""),
-            b'\\' => out.put("\\\\"),
-            b'\n' => out.put("\\n"),
-            b'\r' => out.put("\\r"),
-            b'\t' => out.put("\\t"),
-            0x08 => out.put("\\b"),
-            0x0c => out.put("\\f"),
-            control => write_unit(out, control.into()),
-        }
-        text = &text[position + 1..];
+    #[rustfmt::skip]
+    const CONTROLS: [&str; 32] = [
+        r"\u0000", r"\u0001", r"\u0002", r"\u0003", r"\u0004", r"\u0005", r"\u0006", r"\u0007",
+        r"\b",     r"\t",     r"\n",     r"\u000b", r"\f",     r"\r",     r"\u000e", r"\u000f",
+        r"\u0010", r"\u0011", r"\u0012", r"\u0013", r"\u0014", r"\u0015", r"\u0016", r"\u0017",
+        r"\u0018", r"\u0019", r"\u001a", r"\u001b", r"\u001c", r"\u001d", r"\u001e", r"\u001f",
+    ];
+    while let Some(&first) = text.as_bytes().first() {
+        let (written, length) = match first {
+            b'"' => (r#"\""#, 1),
+            b'\\' => (r"\\", 1),
+            ..0x20 => (CONTROLS[usize::from(first)], 1),
+            _ => {
+                let plain = &text[..scan::position(text, needs_escape).unwrap_or(text.len())];
+                (plain, plain.len())
+            }
+        };
+        out.put(written);
+        text = &text[length..];
     }
-    out.put(text);
 }
 
 fn write_ascii_string(out: &mut impl Sink, mut text: &str) {

@@ -43,6 +43,23 @@ pub fn print<'a>(
     cx.write(value.footprint() + 24, write)
 }
 
+/// How many times larger a byte can become when it is escaped or quoted.
+pub const MOST_GROWTH: usize = 6;
+
+/// About the most bytes that a value takes when it is written out: its footprint, with each byte
+/// that JSON, a shell or a terminal needs escaped at [`MOST_GROWTH`].
+pub fn escaped_size(value: Value<'_>) -> usize {
+    fn escapes(value: Value<'_>) -> usize {
+        let of_text = |text| scan::count(text, |block| block.is_in(0..=0x1f) | block.is_among(b"\"'\\\x7f"));
+        match value {
+            Value::List(list) => list.items().iter().copied().map(escapes).sum(),
+            Value::Map(map) => map.entries().iter().map(|&(key, item)| of_text(key) + escapes(item)).sum(),
+            _ => value.as_str().map_or(0, of_text),
+        }
+    }
+    value.footprint() + (MOST_GROWTH - 1) * escapes(value)
+}
+
 /// Charges for printing all of `value`.
 #[inline(always)]
 pub fn charge_printing(cx: &mut Context<'_>, value: Value<'_>) -> Result<()> {
