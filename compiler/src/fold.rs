@@ -98,6 +98,7 @@ impl<'c> Builder<'c> {
         // A result may only borrow from a constant here, and yet a program gets a copy of its own.
         let kept = match &outcome {
             Some(Ok(value)) if self.mode == Mode::Optimized => value.footprint(),
+            Some(Err(error)) => error.message().len(),
             _ => 0,
         };
         self.budget.memory -= kept.max(arena.used() - used_before) as i64;

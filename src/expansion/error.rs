@@ -29,6 +29,9 @@ impl TaskError {
         Self(Box::new(Details { step: step.into(), index, parameters, kind, report }))
     }
 
+    /// A message shows no more than this many parameters.
+    pub(crate) const SHOWN: usize = 16;
+
     /// Names a task in a message.
     pub(crate) fn describe(step: &str, index: u64, parameters: &[(String, String)]) -> String {
         format!("task {index} of step {}{}", excerpt(step), Self::describe_values(parameters))
@@ -38,10 +41,13 @@ impl TaskError {
     pub(crate) fn describe_values(parameters: &[(String, String)]) -> String {
         let values: Vec<_> = parameters
             .iter()
+            .take(Self::SHOWN)
             .map(|(name, value)| {
+                let name = &name[..name.floor_char_boundary(512)];
                 let is_plain = value.len() <= 40 && jobexpr_vm::text::quote::is_shell_word(value);
                 if is_plain { format!("{name}={value}") } else { format!("{name}={}", excerpt(value)) }
             })
+            .chain((parameters.len() > Self::SHOWN).then(|| "...".into()))
             .collect();
         if values.is_empty() { String::new() } else { format!(" ({})", values.join(", ")) }
     }

@@ -20,6 +20,9 @@ const MOST_LIMIT_FAULTS: usize = 3;
 /// The check also ends when it has done this much work for each rule that it was asked to look at.
 const OPERATIONS_PER_RULE: u64 = 100;
 
+/// A rule can compute any number of things to warn of.
+const MOST_WARNINGS: usize = 1000;
+
 /// Which rule makes each file, known by a hash that is too long to collide.
 #[derive(Default)]
 struct Makers {
@@ -45,12 +48,12 @@ pub fn rules(workflow: &Workflow, most_rules: u64) -> Report {
     let Loaded { document, defaults, .. } = &*workflow.0;
     let place = |span: jobexpr_vm::Span| Span::new(span.start as usize, span.end as usize);
     let mut diagnostics = Diagnostics::new(&document.file.source);
-    for (section, warning) in &defaults.warnings {
+    for (section, warning) in defaults.warnings.iter().take(MOST_WARNINGS) {
         diagnostics.warning(place(document.tree.span(*section)), &FieldPath::ROOT, warning);
     }
     let most_operations =
         most_rules.saturating_mul(OPERATIONS_PER_RULE).max(document.limits.for_a_series().operations);
-    let (mut walk, mut makers) = (workflow.walk(), Makers::default());
+    let (mut walk, mut makers, mut warnings_left) = (workflow.walk(), Makers::default(), 0..MOST_WARNINGS);
     let (mut failed, mut warned, mut limit_faults, mut position) = (HashSet::new(), HashSet::new(), 0, 0);
     while limit_faults < MOST_LIMIT_FAULTS {
         let (found, at) = (walk.seek(position), position);
@@ -69,9 +72,9 @@ pub fn rules(workflow: &Workflow, most_rules: u64) -> Report {
                 position += 1;
                 let is_first = warned.insert(rule_span);
                 let mut warn = |warning: std::fmt::Arguments<'_>| {
-                    is_first.then(|| {
-                        diagnostics.warning(place(rule_span), &FieldPath::ROOT, warning.to_string())
-                    });
+                    if is_first && warnings_left.next().is_some() {
+                        diagnostics.warning(place(rule_span), &FieldPath::ROOT, warning.to_string());
+                    }
                 };
                 walk.read_rule(|value| {
                     Rule::read(value, &mut warn)?.outputs().try_for_each(|file| makers.add(file, at))

@@ -72,6 +72,37 @@ fn counting_and_checking_costly_rules_come_to_an_end() {
     let large = load(r#"{"rules": [{"command": LONG} for i in range(1000)]}"#);
     assert!(large.check(1000).unwrap().to_string().contains("only the first 640 rules"));
     assert!(large.check(u64::MAX).unwrap().diagnostics().is_empty());
+
+    let ignored =
+        r#"{"rules": [{"command": "x", "environment": {format("k%d", i): 1 for i in range(5000)}}]}"#;
+    let workflow =
+        Workflow::load(SourceFile::new("w.jx", ignored), &Compiler::for_dialect(Dialect::Jx)).unwrap();
+    assert_eq!(workflow.check(1).unwrap().diagnostics().len(), 1000);
+}
+
+#[test]
+fn many_fields_cannot_each_copy_a_large_parameter() {
+    let options = |text: String| JobOptions::new().parameter("Big", text);
+    let parse = |step: &str| Template::parse(&template("{name: Big, type: STRING}", step)).unwrap();
+    let axis = |number, range| format!("{{name: P{number}, type: INT, range: {range}}},");
+    let space = |axes: String| format!("parameterSpace: {{taskParameterDefinitions: [{axes}]}}\n");
+
+    let args = "'{{ Param.Big[Task.Param.P0] }}', ".repeat(200) + "'{{ 1 // Task.Param.P0 }}'";
+    let script = format!("script: {{actions: {{onRun: {{command: run, args: [{args}]}}}}}}");
+    let (probed, big) = (parse(&(space(axis(0, "[0]")) + &script)), options("a".repeat(4_000_000)));
+    let mut report = None;
+    let allocated = allocation_counter::measure(|| report = probed.check_all_tasks(&big, 1).err());
+    assert!(allocated.bytes_max < 250_000_000, "{allocated:?}");
+    assert!(report.unwrap().to_string().contains("division by zero"));
+
+    let args = "'{{ fail(Param.Big) }}', ".repeat(100);
+    let failing = parse(&format!("script: {{actions: {{onRun: {{command: run, args: [{args}]}}}}}}"));
+    assert!(failing.bind(&big).unwrap_err().to_string().len() < 100 * 5000);
+
+    let axes = (0..40).map(|number| axis(number, "'{{ Param.Big }}'")).collect();
+    let parsed = parse(&(space(axes) + "script: {actions: {onRun: {command: run}}}"));
+    let squares = (0..50_000_i64).map(|root| (root * root).to_string()).collect::<Vec<_>>().join(",");
+    assert!(parsed.bind(&options(squares)).unwrap_err().to_string().contains("together exceed"));
 }
 
 #[test]

@@ -6,7 +6,7 @@ use jobexpr_compiler::Expr;
 use jobexpr_compiler::openjd::{Frontend, Segment, split_format_string};
 use jobexpr_vm::builtins::openjd::{Leniency, admit, is_admitted};
 use jobexpr_vm::text::write_text;
-use jobexpr_vm::types::{Shape, Types};
+use jobexpr_vm::types::{Base, Shape, Types};
 use jobexpr_vm::{Error, Meter, Value, unmetered};
 
 use super::Binder;
@@ -118,7 +118,11 @@ impl<'c> Binder<'c, '_, '_> {
         if self.purpose == super::Purpose::Check || !self.afford(field, 0, 0) {
             return None;
         }
-        let program = self.checker.finish(expr).ok().filter(|program| program.code.inputs.is_empty())?;
+        let program = self.checker.finish(expr).ok()?;
+        // It has a copy of each constant that it reads.
+        if !self.afford(field, program.size() as u64 / 64, 0) || !program.code.inputs.is_empty() {
+            return None;
+        }
         let outcome = self
             .machine
             .run(&program, &[][..])
@@ -131,6 +135,7 @@ impl<'c> Binder<'c, '_, '_> {
                 } else {
                     self.machine.last_operations()
                 };
+                self.spent.peak_memory += fault.message().len();
                 self.report(field, 0, Severity::Error, &fault);
             })
             .ok()?;
@@ -206,9 +211,14 @@ impl<'c> Binder<'c, '_, '_> {
 
     /// As [`converted`](Self::converted), taking a bare number in the file as its text.
     pub fn admitted(&mut self, field: &FormatString, value: Value<'c>, target: Types) -> Option<Value<'c>> {
+        let used_before = self.arena.used();
         let converted = unmetered(self.arena, self.settings(Stage::Create), |cx| {
             admit(cx, value, target, Leniency::Coercion)
         });
+        // A range takes ten times the bytes of its text, and many fields can name one parameter.
+        if field.has_expressions() && !self.afford(field, 0, self.arena.used() - used_before) {
+            return None;
+        }
         converted.map_err(|fault| self.error(&field.place(), fault.message())).ok()
     }
 
@@ -247,7 +257,12 @@ impl<'c> Binder<'c, '_, '_> {
                 lowered.map_or(Types::NEVER, |(_, expr)| expr.types),
             );
             let host = self.settings(Stage::Host);
-            if let Some(value) = value.filter(|&value| !is_admitted(value, Types::ANY, host))
+            // Only paths can need another spelling on the host.
+            if let Some((value, field)) =
+                value.filter(|value| value.shape().base() == Base::Path).zip(expression.as_ref())
+                && self.afford(field, value.footprint() as u64 / 64, 0)
+                && !is_admitted(value, Types::ANY, host)
+                && self.afford(field, 0, value.footprint())
                 && let Ok(respelled) =
                     unmetered(self.arena, host, |cx| admit(cx, value, Types::ANY, Leniency::Spelling))
             {

@@ -94,6 +94,8 @@ struct Binder<'c, 'd, 's> {
     machine: Machine,
     /// What such runs have cost, and the bytes of all that the walk has kept.
     spent: Receipt,
+    /// The bytes of the probes so far, each of which has its own copy of the constants that it reads.
+    probe_bytes: usize,
     plans: Vec<Plan>,
 }
 
@@ -117,6 +119,7 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
             host_library: options.library.with_host_context(&options.rules),
             machine: Machine::new(options.limits.0),
             spent: Receipt::default(),
+            probe_bytes: 0,
             plans: Vec::new(),
         }
     }

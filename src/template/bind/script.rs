@@ -166,8 +166,15 @@ impl<'c> Binder<'c, '_, '_> {
     }
 
     fn probe(&mut self, expr: Expr<'c>, defines: Option<usize>, draft: &mut Draft<'c>) {
-        if let Some(probes) = draft.probes.as_mut().filter(|_| defines.is_some() || !expr.is_borrowed()) {
-            probes.extend(self.planner.finish(expr).map(|program| Probe { program, defines }));
+        // Without its probe, an expression's fault is still found wherever it is a task's first.
+        let has_room = self.probe_bytes < self.options.limits.0.for_a_series().memory;
+        if let Some(probes) = &mut draft.probes
+            && has_room
+            && (defines.is_some() || !expr.is_borrowed())
+            && let Ok(program) = self.planner.finish(expr)
+        {
+            self.probe_bytes += program.size();
+            probes.push(Probe { program, defines });
         }
     }
 

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use hashbrown::HashMap;
 use jobexpr_vm::{Arena, Error, Frozen, Inputs, Machine, Program, Value};
 
 use super::Plan;
@@ -45,14 +46,15 @@ pub fn audit(plan: &Plan, file: &SourceFile, limits: Limits, threads: usize) -> 
             )
             .collect()
     });
+    let mut described = HashMap::new();
     let findings = (0..=plan.probes.len()).filter_map(|probe| {
         let failures = by_part.iter().filter_map(|failures| failures[probe].as_ref());
         let (first, count) = (failures.clone().next()?, failures.map(|failures| failures.count).sum::<u64>());
-        let task = TaskError::describe(
-            &plan.name,
-            first.first_task,
-            &plan.parameters_at(&plan.space.cursor(first.first_task)),
-        );
+        let task = described.entry(first.first_task).or_insert_with_key(|&task| {
+            let cursor = plan.space.cursor(task);
+            let parameters: Vec<_> = plan.parameters_at(&cursor).take(TaskError::SHOWN + 1).collect();
+            TaskError::describe(&plan.name, task, &parameters)
+        });
         Some(plan.diagnose(
             file,
             &first.first_fault,
@@ -62,7 +64,7 @@ pub fn audit(plan: &Plan, file: &SourceFile, limits: Limits, threads: usize) -> 
     findings.collect()
 }
 
-/// The failures of each probe, and last those of the expressions together, which only a limit causes.
+/// The failures of each probe, and last those that no probe has, such as of the expressions together.
 fn audit_tasks(plan: &Plan, limits: Limits, tasks: Range<u64>) -> Vec<Option<Failures>> {
     let mut all = vec![None; plan.probes.len() + 1];
     let (mut machine, mut cursor) = (Machine::new(limits.0), plan.space.cursor(tasks.start));

@@ -194,26 +194,19 @@ impl Plan {
     }
 
     /// The name and unmapped text of each parameter of the task at `cursor`.
-    pub fn parameters_at(&self, cursor: &Cursor<'_>) -> Vec<(String, String)> {
-        let arena = Arena::default();
-        let text = |position| {
-            let mut text = String::new();
-            cursor
-                .get(Space::inputs(position, true)[1], &arena)
-                .into_iter()
-                .for_each(|value| write_text(&mut text, value));
-            text
-        };
-        self.parameters
-            .iter()
-            .enumerate()
-            .map(|(position, name)| (name.to_string(), text(position)))
-            .collect()
+    pub fn parameters_at(&self, cursor: &Cursor<'_>) -> impl Iterator<Item = (String, String)> {
+        self.parameters.iter().enumerate().map(move |(position, name)| {
+            let (mut text, arena) = (String::new(), Arena::default());
+            if let Ok(value) = cursor.get(Space::inputs(position, true)[1], &arena) {
+                write_text(&mut text, value);
+            }
+            (name.to_string(), text)
+        })
     }
 
     #[cold]
     pub fn failure(&self, file: &SourceFile, cursor: &Cursor<'_>, fault: &Error) -> TaskError {
-        let parameters = self.parameters_at(cursor);
+        let parameters: Vec<_> = self.parameters_at(cursor).collect();
         let diagnostic =
             self.diagnose(file, fault, &TaskError::describe(&self.name, cursor.index(), &parameters));
         TaskError::new(&self.name, cursor.index(), parameters, fault.kind(), file.report(vec![diagnostic]))

@@ -67,7 +67,7 @@ pub const FUNCTIONS: &[Builtin] = &[
         Range::from_values(cx, &mut values)?
     }),
     Builtin::new("fail(string) -> noreturn", |_, args| {
-        const LONGEST_MESSAGE: usize = 64 << 10;
+        const LONGEST_MESSAGE: usize = 4 << 10;
         let message = args.first().and_then(|message| message.as_str()).unwrap_or_default();
         bail!(Fail, "{}", &message[..message.floor_char_boundary(LONGEST_MESSAGE)])
     }),
