@@ -5,9 +5,12 @@ use jobexpr::{Compiler, ExprType, JobOptions, Limits, Template};
 
 use crate::{cases, evaluate};
 
-fn read(reader: &str, text: &str) {
+fn read(reader: &str, text: &str, is_refused: bool) {
     match reader {
-        "template" => drop(Template::parse(text).unwrap().check(&JobOptions::new())),
+        "template" => {
+            let checked = Template::parse(text).and_then(|template| template.check(&JobOptions::new()));
+            assert_eq!(checked.is_err(), is_refused);
+        }
         "format" => {
             let mut compiler = Compiler::new();
             compiler.input("n", ExprType::INT);
@@ -24,7 +27,7 @@ fn allocation_follows_the_size_of_the_source() {
         let allocations = |count: u64| {
             let middle: String = (0..count).map(|i| text("repeat").replace('@', &i.to_string())).collect();
             let source = [text("start"), &middle, text("end")].concat();
-            measure(|| read(text("reader"), &source))
+            measure(|| read(text("reader"), &source, case["refused"] == true))
         };
         let count = case["count"].as_u64().unwrap().min(200);
         let (small, large) = (allocations(count), allocations(10 * count));

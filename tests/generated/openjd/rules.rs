@@ -32,9 +32,23 @@ pub const CPYTHON: &[Rule] = &[
             && d.ours.is_error()
             && (name().is_empty() || name().contains(['/', '\\']))
     }),
+    ("empty-share", |d| {
+        d.is("__truediv__") && d.ours.text().ends_with(r"\\") && d.ours.text() == d.operands[1].text()
+    }),
+    ("repeated-drive", |d| {
+        d.is("path")
+            && d.case.path_format == PathFormat::Windows
+            && d.operands[0].text().matches("\"C:").count() > 1
+    }),
 ];
 
 pub const REFERENCE: &[Rule] = &[
+    ("reference-panic", |d| d.theirs.fails_with("the reference panicked")),
+    ("float-tie", |d| {
+        let float = |answer: &Answer| answer.text().parse::<f64>().ok().filter(|_| answer.is("float"));
+        let is_same = float(&d.ours).is_some() && float(&d.ours) == float(&d.theirs);
+        is_same && d.ours.text().len() == d.theirs.text().len()
+    }),
     // Conversions.
     ("argument-coercion", argument_coercion),
     ("result-target", |d| {

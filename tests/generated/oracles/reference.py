@@ -43,6 +43,11 @@ def answer(request: dict[str, Any]) -> dict[str, str]:
         result = evaluate(request)
     except ValueError as error:
         return {"error": str(error).partition("\n")[0]}
+    except BaseException as error:
+        # A panic in its Rust code has no class that can be imported.
+        if type(error).__name__ != "PanicException":
+            raise
+        return {"error": "the reference panicked"}
     of = str(result.type)
     has_text = not (result.is_null or of.startswith("unresolved"))
     return {"type": of, "text": str(result) if has_text else ""}

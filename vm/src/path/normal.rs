@@ -93,7 +93,12 @@ impl<'a> Normal<'a> {
     }
 
     fn drive(self) -> &'a str {
-        if self.format == PathFormat::Windows { split_windows(self.anchor()).0 } else { "" }
+        match self.anchor() {
+            _ if self.format != PathFormat::Windows => "",
+            // A server with an empty share, and then the root. That would not parse as it was written.
+            anchor if anchor.ends_with(r"\\") => &anchor[..anchor.len() - 1],
+            anchor => split_windows(anchor).0,
+        }
     }
 
     /// `self / child`. A child with an anchor replaces as much of `self` as its anchor covers.
