@@ -1,7 +1,7 @@
 //! One rule: its validation, and its line.
 
 use jobexpr_vm::builtins::jx::type_name;
-use jobexpr_vm::text::{JsonStyle, MOST_GROWTH, Sink, escaped_size, write_json, write_json_string};
+use jobexpr_vm::text::{JsonStyle, Sink, escaped_size, write_count, write_json, write_json_string};
 use jobexpr_vm::{Limits, Result, Value, bail, error, excerpt};
 
 use super::settings::{Defaults, Settings, Warn, object};
@@ -118,7 +118,7 @@ impl<'v> Rule<'v> {
     #[inline]
     pub fn write_line(&self, out: &mut Vec<u8>, index: u64, defaults: &Defaults) {
         out.put("{\"index\":");
-        out.put(itoa::Buffer::new().format(index));
+        write_count(out, index);
         match self.action {
             Action::Command(command) => field(out, ",\"command\":", command),
             Action::Workflow(workflow, args) => {
@@ -183,7 +183,7 @@ fn field(out: &mut Vec<u8>, key: &str, text: &str) {
 /// Checks that a line could hold `copies` of `value`.
 #[inline]
 pub fn check_size(what: &str, value: Value<'_>, copies: usize, limits: Limits) -> Result<()> {
-    if value.footprint() <= Limits::DEFAULT.memory / MOST_GROWTH / copies {
+    if value.footprint() <= Limits::small_footprint(copies) {
         return Ok(());
     }
     limits.check_output(what, copies * escaped_size(value))

@@ -1,5 +1,6 @@
 //! Counting operations and live memory.
 
+use crate::text::MOST_GROWTH;
 use crate::{Error, Result, bail, error};
 
 /// The most that one expression may use.
@@ -24,6 +25,12 @@ impl Limits {
     /// The most that the expressions of one task, or of one submission, may use together.
     pub fn for_a_series(self) -> Self {
         Self { operations: self.allowance().saturating_mul(4), memory: self.memory.max(Self::DEFAULT.memory) }
+    }
+
+    /// The footprint up to which so many `copies` of a value pass any [`check_output`](Self::check_output).
+    #[inline]
+    pub fn small_footprint(copies: usize) -> usize {
+        Self::DEFAULT.memory / MOST_GROWTH / copies
     }
 
     /// Checks the size of `what`, such as a task, which is held in memory whole when it is written out.

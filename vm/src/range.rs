@@ -2,7 +2,7 @@
 
 use bumpalo::collections::Vec as ArenaVec;
 
-use crate::text::{Sink, write_int};
+use crate::text::{Sink, write_count, write_int};
 use crate::{Context, Result, error, excerpt};
 
 /// Evenly spaced integers, ascending.
@@ -179,7 +179,7 @@ impl<'a> Range<'a> {
             }
             if run.step > 1 {
                 out.put_char(':');
-                out.put(itoa::Buffer::new().format(run.step));
+                write_count(out, run.step);
             }
         }
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use jobexpr_compiler::common_period;
 use jobexpr_vm::Value;
 use jobexpr_vm::text::{
-    Sink, append, is_json_safe, write_int, write_json_escaped, write_json_string, write_text,
+    Sink, append, is_json_safe, write_count, write_int, write_json_escaped, write_json_string, write_text,
 };
 
 use super::plan::Piece;
@@ -184,10 +184,7 @@ impl Line {
         for &(offset, hole) in &self.holes {
             append(out, &self.bytes[std::mem::replace(&mut written, offset)..offset]);
             match hole {
-                Hole::Index => match index.try_into() {
-                    Ok(index) => write_int(out, index),
-                    Err(_) => write!(out, "{index}"),
-                },
+                Hole::Index => write_count(out, index),
                 Hole::Text(result) => may_need_conversion |= write_escaped(out, results[result]),
                 Hole::Arguments(result) => write_arguments(out, &results[result]),
                 Hole::EndOfArguments => _ = out.pop_if(|last| *last == b','),

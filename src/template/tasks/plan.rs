@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use jobexpr_vm::text::{MOST_GROWTH, escaped_size, write_text};
+use jobexpr_vm::text::{escaped_size, write_text};
 use jobexpr_vm::{Arena, Error, Inputs, Limits, Outcome, Program, Value};
 
 use super::line::Line;
@@ -38,19 +38,16 @@ pub struct Command {
 }
 
 impl Command {
-    /// Each use of a result.
-    fn results(&self) -> impl Iterator<Item = usize> {
-        let texts =
-            self.args.iter().filter_map(|arg| if let Argument::One(text) = arg { Some(text) } else { None });
-        let texts = texts.chain([&self.program]).chain(self.files.iter().map(|file| &file.data));
-        let in_texts = texts
-            .flat_map(|text| &text.0)
-            .filter_map(|piece| if let Piece::Result(result) = *piece { Some(result) } else { None });
-        in_texts.chain(
-            self.args
-                .iter()
-                .filter_map(|arg| if let Argument::Spread(result) = *arg { Some(result) } else { None }),
-        )
+    /// Adds one to a result's count for each use of it.
+    fn count_uses(&self, uses: &mut [usize]) {
+        self.program.count_uses(uses);
+        self.files.iter().for_each(|file| file.data.count_uses(uses));
+        for argument in &self.args {
+            match argument {
+                Argument::One(text) => text.count_uses(uses),
+                &Argument::Spread(result) => uses[result] += 1,
+            }
+        }
     }
 }
 
@@ -89,6 +86,14 @@ impl Text {
 
     pub fn push_result(&mut self, result: usize) {
         self.0.push(Piece::Result(result));
+    }
+
+    fn count_uses(&self, uses: &mut [usize]) {
+        for piece in &self.0 {
+            if let Piece::Result(result) = *piece {
+                uses[result] += 1;
+            }
+        }
     }
 }
 
@@ -143,9 +148,10 @@ impl Plan {
         probes: Vec<Probe>,
     ) -> Self {
         let mut uses = vec![0; result_periods.len()];
-        (0..parameters.len()).chain(command.results()).for_each(|result| uses[result] += 1);
+        uses[..parameters.len()].fill(1);
+        command.count_uses(&mut uses);
         Self {
-            small_footprint: Limits::DEFAULT.memory / MOST_GROWTH / uses.iter().copied().fold(1, usize::max),
+            small_footprint: Limits::small_footprint(uses.iter().copied().fold(1, usize::max)),
             uses,
             line: Line::new(&name, &parameters, &command, &result_periods),
             name,

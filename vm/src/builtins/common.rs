@@ -54,12 +54,17 @@ pub fn collect<'a>(
 }
 
 /// The ints from `start` up to but not including `stop`, `step` apart, as their number and an
-/// iterator. `step` must not be zero.
+/// iterator for [`collect`]. That has no end of its own, which saves a test for each. `step` must not be zero.
 #[inline]
 pub fn int_sequence<'a>(start: i64, stop: i64, step: i64) -> (u64, impl Iterator<Item = Value<'a>>) {
     let is_empty = if step > 0 { start >= stop } else { start <= stop };
     let count = if is_empty { 0 } else { start.abs_diff(stop).div_ceil(step.unsigned_abs()) };
-    (count, (0..count).map(move |index| Value::Int(start.wrapping_add(step.wrapping_mul(index as i64)))))
+    let mut next = start.wrapping_sub(step);
+    let ints = std::iter::repeat_with(move || {
+        next = next.wrapping_add(step);
+        Value::Int(next)
+    });
+    (count, ints)
 }
 
 /// The position that `index` means among `length` items, counting from the end if it is negative.

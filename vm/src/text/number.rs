@@ -9,6 +9,15 @@ pub fn write_int(out: &mut impl Sink, int: i64) {
     write_padded_int(out, int, 0);
 }
 
+/// Writes a count or an index in decimal.
+#[inline(always)]
+pub fn write_count(out: &mut impl Sink, count: u64) {
+    match count.try_into() {
+        Ok(int) => write_int(out, int),
+        Err(_) => write!(out, "{count}"),
+    }
+}
+
 /// Writes an integer with zeros after its sign, to `width` characters in all.
 #[inline(always)]
 pub fn write_padded_int(out: &mut (impl Sink + ?Sized), int: i64, width: usize) {

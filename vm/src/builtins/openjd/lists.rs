@@ -150,13 +150,7 @@ fn range<'a>(cx: &mut Context<'a>, start: i64, stop: i64, step: i64) -> Result<V
     if step == 0 {
         bail!(Value, "the step of range() cannot be 0");
     }
-    let (count, _) = int_sequence(start, stop, step);
-    // With no end of its own, this fills the list in a loop that has no test but that of the count.
-    let mut next = start.wrapping_sub(step);
-    let ints = std::iter::repeat_with(|| {
-        next = next.wrapping_add(step);
-        Value::Int(next)
-    });
+    let (count, ints) = int_sequence(start, stop, step);
     collect(cx, count, ints, Shape::INT_LIST)
 }
 

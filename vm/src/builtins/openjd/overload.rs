@@ -62,10 +62,11 @@ impl Overload {
         !self.accepts[position].contains(shape)
     }
 
-    /// Whether it takes arguments of these types as they are.
+    /// Whether it takes these arguments as they are.
     #[inline(always)]
-    fn takes<const N: usize>(&self, args: [Shape; N]) -> bool {
-        self.accepts.len() == N && self.accepts.iter().zip(args).all(|(accepts, arg)| accepts.contains(arg))
+    fn takes(&self, args: &[Value<'_>]) -> bool {
+        self.accepts.len() == args.len()
+            && self.accepts.iter().zip(args).all(|(accepts, arg)| accepts.contains(arg.shape()))
     }
 }
 
@@ -290,12 +291,6 @@ impl Dispatch {
     }
 
     #[inline(never)]
-    fn exact_overload(&self, args: &[Value<'_>]) -> Option<&Overload> {
-        let (overload, promotions) = self.overloads.select(args.iter().map(|arg| arg.shape()), self.style)?;
-        (promotions == 0).then_some(overload)
-    }
-
-    #[inline(never)]
     fn call_converted<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
         let Self { overloads, style, .. } = self;
         let mismatch =
@@ -330,13 +325,7 @@ impl Function for Dispatch {
     }
 
     fn call<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
-        let mut overloads = self.overloads.overloads.iter();
-        let exact = match *args {
-            [a] => overloads.find(|overload| overload.takes([a.shape()])),
-            [a, b] => overloads.find(|overload| overload.takes([a.shape(), b.shape()])),
-            _ => self.exact_overload(args),
-        };
-        match exact {
+        match self.overloads.overloads.iter().find(|overload| overload.takes(args)) {
             Some(overload) => overload.call(cx, args),
             None => self.call_converted(cx, args),
         }
