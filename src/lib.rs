@@ -22,28 +22,36 @@
 
 #![forbid(unsafe_code)]
 
-mod document;
-mod expansion;
-mod expression;
-mod report;
-mod template;
-#[cfg(feature = "jx")]
-mod workflow;
+// Each module uses only those above it, and no language uses another. tests/layout.rs checks that.
+mod source;
 
-pub use document::{Document, SourceFile};
-pub use expansion::{ExpandError, ExpandOptions, OutputFormat, TaskError};
-pub use expression::{
-    Check, Compiler, Dialect, Error, EvalOptions, Evaluation, ExprValue, FunctionLibrary, FunctionSignature,
-    Input, Inputs, Limits, Output, ParsedExpression, PathMappingRule, Program, Slot, SymbolTable, ValueRef,
-    Vm, evaluate_expression, parse_expression,
-};
-pub use jobexpr_vm::path::PathFormat;
-pub use jobexpr_vm::types::{ExprType, ParseTypeError, TypeCode};
-pub use jobexpr_vm::{ErrorKind, Revision};
-pub use report::{Diagnostic, Report, Severity};
-pub use template::{EmbeddedFile, Job, JobOptions, Task, Tasks, Template, summary};
+mod engine;
+
+mod output;
+
+#[cfg(feature = "gcw")]
+mod gcw;
+#[cfg(feature = "just")]
+mod just;
 #[cfg(feature = "jx")]
-pub use workflow::Workflow;
+mod jx;
+mod openjd;
+#[cfg(feature = "recipe")]
+mod recipe;
+
+mod files;
+
+pub use engine::{
+    Check, Compiler, Dialect, Error, ErrorKind, EvalOptions, Evaluation, ExprType, ExprValue,
+    FunctionLibrary, FunctionSignature, Input, Inputs, Limits, Output, ParseTypeError, ParsedExpression,
+    PathFormat, PathMappingRule, Program, Revision, Slot, SymbolTable, TypeCode, ValueRef, Vm,
+    evaluate_expression, parse_expression,
+};
+#[cfg(feature = "jx")]
+pub use jx::Workflow;
+pub use openjd::{EmbeddedFile, Job, JobOptions, Task, Tasks, Template, summary};
+pub use output::{ExpandError, ExpandOptions, OutputFormat, TaskError};
+pub use source::{Diagnostic, Document, Report, Severity, SourceFile};
 
 /// Runs the Rust blocks of the manual.
 #[cfg(doctest)]

@@ -1,0 +1,28 @@
+//! The public API for expressions, over the compiler and the VM. It knows no file format.
+
+mod compiler;
+mod dialect;
+mod error;
+mod evaluate;
+mod inputs;
+mod library;
+mod mapping;
+mod program;
+mod symbols;
+mod value;
+mod vm;
+
+pub use compiler::{Check, Compiler};
+pub use dialect::Dialect;
+pub use error::Error;
+pub use evaluate::{EvalOptions, Evaluation, ParsedExpression, evaluate_expression, parse_expression};
+pub use inputs::{Input, Inputs, Slot};
+pub use jobexpr_vm::path::PathFormat;
+pub use jobexpr_vm::types::{ExprType, ParseTypeError, TypeCode};
+pub use jobexpr_vm::{ErrorKind, Revision};
+pub use library::{FunctionLibrary, FunctionSignature};
+pub use mapping::PathMappingRule;
+pub use program::Program;
+pub use symbols::SymbolTable;
+pub use value::{ExprValue, ValueRef};
+pub use vm::{Limits, Output, Vm};

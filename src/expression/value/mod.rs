@@ -1,9 +1,0 @@
-//! Values, owned and borrowed. Both are views of the VM's one representation.
-
-mod borrowed;
-mod owned;
-mod serde;
-
-pub use borrowed::ValueRef;
-pub use owned::ExprValue;
-pub(crate) use owned::untyped_list;

@@ -1,0 +1,43 @@
+//! Hands a whole file to the folder of its language. This is the one place that knows them all.
+
+use crate::engine::{Compiler, Dialect, ExprValue};
+use crate::source::{Report, SourceFile};
+
+impl Compiler {
+    /// Evaluates a document with expressions in it to plain data: a JX document, a justbuild
+    /// expression, or the `${...}` values of a Workflows file. It sees the constants, not the inputs.
+    ///
+    /// # Errors
+    ///
+    /// A fault in the file, at its place; or the language has no such documents.
+    pub fn render(&self, file: &SourceFile) -> Result<ExprValue, Report> {
+        match self.dialect() {
+            #[cfg(feature = "jx")]
+            Dialect::Jx => crate::jx::render(self, file),
+            #[cfg(feature = "just")]
+            Dialect::Just => crate::just::render(self, file),
+            #[cfg(feature = "gcw")]
+            Dialect::Gcw => crate::gcw::render(self, file),
+            other => Err(file.whole_error(&format!("{other} has no documents to render"))),
+        }
+    }
+
+    /// Finds the faults in one of the language's files, without running it. `Ok` holds the warnings.
+    ///
+    /// # Errors
+    ///
+    /// Every fault that was found, each at its place.
+    pub fn check_file(&self, file: &SourceFile) -> Result<Report, Report> {
+        match self.dialect() {
+            Dialect::OpenJd => crate::openjd::check(self, file),
+            #[cfg(feature = "jx")]
+            Dialect::Jx => crate::jx::check(self, file),
+            #[cfg(feature = "just")]
+            Dialect::Just => crate::just::check(self, file),
+            #[cfg(feature = "recipe")]
+            Dialect::Recipe => crate::recipe::check(self, file),
+            #[cfg(feature = "gcw")]
+            Dialect::Gcw => crate::gcw::check(self, file),
+        }
+    }
+}

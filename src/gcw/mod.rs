@@ -1,0 +1,9 @@
+//! Google Cloud Workflows, whose files are YAML or JSON with `${...}` in their strings.
+
+mod check;
+mod embedded;
+mod file;
+mod render;
+
+pub(crate) use check::check;
+pub(crate) use render::render;

@@ -1,0 +1,149 @@
+//! A workflow, and writing its rules.
+
+use std::fmt;
+use std::io::Write;
+use std::ops::Range;
+use std::sync::Arc;
+
+use jobexpr_vm::Machine;
+
+use super::document::Document;
+use super::rule::Rule;
+use super::settings::Defaults;
+use super::walk::{Generator, Walk};
+use crate::engine::{Compiler, ExprValue};
+use crate::output::{ExpandError, ExpandOptions, OutputFormat, TaskError, Worker, write_in_order};
+use crate::source::{Report, SourceFile};
+
+/// A Makeflow workflow in JX. It is `Send + Sync` and cheap to clone.
+///
+/// Rules that comprehensions make are produced one at a time, each with limits of its own, so a
+/// million take no more memory than ten.
+///
+/// ```
+/// use jobexpr::{Compiler, Dialect, ExpandOptions, SourceFile, Workflow};
+///
+/// let text = r#"{"define": {"N": 2}, "rules": [{"command": format("sim %d", i)} for i in range(N)]}"#;
+/// let mut compiler = Compiler::for_dialect(Dialect::Jx);
+/// let workflow = Workflow::load(SourceFile::new("sweep.jx", text), compiler.constant("N", 1_000_000))?;
+/// assert_eq!(workflow.rule_count()?, 1_000_000);
+///
+/// let mut line = Vec::new();
+/// workflow.expand(&mut line, &ExpandOptions::new().tasks(999_999..))?;
+/// assert!(line.starts_with(br#"{"index":999999,"command":"sim 999999","#));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Workflow(pub(super) Arc<Loaded>);
+
+pub(super) struct Loaded {
+    pub document: Document,
+    pub defaults: Defaults,
+    pub generators: Vec<Generator>,
+}
+
+impl Workflow {
+    /// Reads a workflow. The compiler's constants are its arguments, which override its `define`;
+    /// its limits, revision and library apply too.
+    ///
+    /// # Errors
+    ///
+    /// Bad syntax, or a fault outside the rules.
+    pub fn load(file: SourceFile, compiler: &Compiler) -> Result<Self, Report> {
+        let document = Document::load(file, compiler)?;
+        let Some(pairs) = document.tree.pairs(document.tree.root()) else {
+            return Err(document
+                .file
+                .whole_error("a workflow must be an object whose keys are plain strings"));
+        };
+        let section = |name| pairs.iter().find(|(key, _)| *key == name).map(|&(_, node)| node);
+        let rules =
+            section("rules").ok_or_else(|| document.file.whole_error("a workflow needs \"rules\""))?;
+        let defaults = Defaults::read(&document, section)?;
+        let generators = Generator::all(&document, rules);
+        Ok(Self(Arc::new(Loaded { document, defaults, generators })))
+    }
+
+    /// The number of rules. It evaluates the clauses of comprehensions, and no rule. Clauses that have
+    /// no filter and do not depend on one another are multiplied rather than gone through.
+    ///
+    /// # Errors
+    ///
+    /// A clause fails, the count does not fit in 64 bits, or counting takes over 100 times the
+    /// operation limit.
+    pub fn rule_count(&self) -> Result<u64, TaskError> {
+        self.walk().count()
+    }
+
+    /// Writes the rules that `options` selects, in order.
+    ///
+    /// # Errors
+    ///
+    /// A rule fails, in which case all before it have been written; or `out` does.
+    pub fn expand(&self, out: impl Write + Send, options: &ExpandOptions) -> Result<(), ExpandError> {
+        // Only a shard needs the count, which can take as long as the rules do.
+        let count = if options.is_sharded() { self.rule_count()? } else { u64::MAX };
+        let writer =
+            || Writer { walk: self.walk(), defaults: &self.0.defaults, position: 0, format: options.format };
+        write_in_order(options.positions(count), options.threads, out, writer)
+    }
+
+    /// Evaluates the first `most_rules` rules, and reports each faulty expression once. It also finds
+    /// a file that two rules make, which expanding has no memory for. If the rules are very costly it
+    /// stops sooner, and says so. `Ok` holds the warnings.
+    ///
+    /// # Errors
+    ///
+    /// The findings, if any is an error.
+    pub fn check(&self, most_rules: u64) -> Result<Report, Report> {
+        super::check::rules(self, most_rules).into_result()
+    }
+
+    pub(super) fn walk(&self) -> Walk<'_> {
+        Walk::new(&self.0.document, &self.0.generators, Machine::new(self.0.document.limits))
+    }
+}
+
+impl fmt::Debug for Workflow {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Workflow").field("file", &self.0.document.file.name).finish_non_exhaustive()
+    }
+}
+
+/// Checks a workflow, as far as its first million rules.
+pub(crate) fn check(compiler: &Compiler, file: &SourceFile) -> Result<Report, Report> {
+    Workflow::load(file.clone(), compiler)?.check(1_000_000)
+}
+
+/// Evaluates any JX document whole.
+pub(crate) fn render(compiler: &Compiler, file: &SourceFile) -> Result<ExprValue, Report> {
+    let document = Document::load(file.clone(), compiler)?;
+    document.evaluate(document.tree.root())
+}
+
+struct Writer<'w> {
+    walk: Walk<'w>,
+    defaults: &'w Defaults,
+    position: u64,
+    format: OutputFormat,
+}
+
+impl Worker for Writer<'_> {
+    fn seek(&mut self, positions: Range<u64>) {
+        self.position = positions.start;
+    }
+
+    fn write_next(&mut self, out: &mut Vec<u8>) -> Result<bool, TaskError> {
+        let (index, start) = (self.position, out.len());
+        self.position += 1;
+        let written = self.walk.with_rule(index, |value| {
+            let rule = Rule::read(value, &mut |_| {})?;
+            match self.format {
+                OutputFormat::Json => rule.write_line(out, index, self.defaults),
+                OutputFormat::Text => rule.write_listing(out, index),
+            }
+            Ok(())
+        });
+        written.inspect_err(|_| out.truncate(start)).map(|written| written.is_some())
+    }
+}

@@ -1,0 +1,266 @@
+//! The walk over a template with some, all or none of its parameter values known.
+//!
+//! A value that is not known is an input of its type, so the same compiler checks types, folds what
+//! it can, and leaves the rest for each task.
+
+mod environments;
+mod fields;
+mod parameters;
+mod ranges;
+mod requirements;
+mod script;
+mod symbols;
+mod values;
+
+use std::collections::BTreeSet;
+
+use jobexpr_compiler::{Builder, Mode, Workspace};
+use jobexpr_vm::path::{Path, join_values};
+use jobexpr_vm::types::Types;
+use jobexpr_vm::{Arena, Machine, Receipt, Settings, Value, unmetered};
+
+use super::model::{self, Extensions, JobTemplate, Place};
+use super::summary::{self, Summary};
+use super::tasks::Plan;
+use super::{JobOptions, Template, caps};
+use crate::engine::{FunctionLibrary, PathFormat};
+use crate::source::{Findings, Report};
+use parameters::Supplied;
+use symbols::{Stage, Symbols};
+
+/// What a walk is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// Finding faults with nothing known, not even the defaults.
+    Check,
+    /// Finding faults and the summary with what is known.
+    Preview,
+    /// Plans to expand. Every value must be known.
+    Expansion,
+    /// Plans that can also evaluate each expression alone.
+    Audit,
+}
+
+/// What a walk leaves.
+pub(super) struct Bound {
+    pub summary: Summary,
+    pub plans: Vec<Plan>,
+    pub warnings: Report,
+}
+
+/// Finds the faults that show with no parameter known.
+pub(super) fn check(model: &model::Template, options: &JobOptions, findings: &mut Findings<'_>) {
+    let workspace = Workspace::default();
+    Binder::new(&workspace, options, Purpose::Check, findings).template(model, &Supplied::default());
+}
+
+/// Walks `template`, and the environment templates of `options`, with the values that are supplied.
+pub(super) fn bind(template: &Template, options: &JobOptions, purpose: Purpose) -> Result<Bound, Report> {
+    let supplied = Supplied::gather(template, options)?;
+    let walk = |Template(loaded): &Template| {
+        let (workspace, mut findings) = (Workspace::default(), Findings::new(&loaded.file.source));
+        findings.adopt(&loaded.structural);
+        let mut binder = Binder::new(&workspace, options, purpose, &mut findings);
+        let (summary, plans) = (binder.template(&loaded.model, &supplied), binder.plans);
+        Ok(Bound { summary, plans, warnings: loaded.file.report(findings.finish()).into_result()? })
+    };
+    let mut bound = walk(template)?;
+    for (position, environment) in options.environments.iter().enumerate() {
+        let Summary { parameters, environments, .. } = walk(environment)?.summary;
+        bound.summary.environments.splice(position..position, environments);
+        let known: BTreeSet<_> =
+            bound.summary.parameters.iter().map(|parameter| parameter.name.clone()).collect();
+        bound
+            .summary
+            .parameters
+            .extend(parameters.into_iter().filter(|parameter| !known.contains(&parameter.name)));
+    }
+    Ok(bound)
+}
+
+struct Binder<'c, 'd, 's> {
+    options: &'c JobOptions,
+    purpose: Purpose,
+    extensions: Extensions,
+    findings: &'d mut Findings<'s>,
+    symbols: Symbols<'c>,
+    arena: &'c Arena,
+    /// Checks and evaluates fields.
+    checker: Builder<'c>,
+    /// Compiles what is left for each task.
+    planner: Builder<'c>,
+    host_library: FunctionLibrary,
+    /// Runs what is constant but too large to fold.
+    machine: Machine,
+    /// What such runs have cost, and the bytes of all that the walk has kept.
+    spent: Receipt,
+    /// The bytes of the probes so far, each of which has its own copy of the constants that it reads.
+    probe_bytes: usize,
+    plans: Vec<Plan>,
+}
+
+impl<'c, 'd, 's> Binder<'c, 'd, 's> {
+    fn new(
+        workspace: &'c Workspace,
+        options: &'c JobOptions,
+        purpose: Purpose,
+        findings: &'d mut Findings<'s>,
+    ) -> Self {
+        let host = Settings { path_format: options.path_format, revision: options.revision };
+        Self {
+            options,
+            purpose,
+            extensions: Extensions::default(),
+            findings,
+            symbols: Symbols::default(),
+            arena: &workspace.arena,
+            checker: Builder::new(workspace, host, Mode::Check(options.limits.0)),
+            planner: Builder::new(workspace, host, Mode::Optimized),
+            host_library: options.library.with_host_context(&options.rules),
+            machine: Machine::new(options.limits.0),
+            spent: Receipt::default(),
+            probe_bytes: 0,
+            plans: Vec::new(),
+        }
+    }
+
+    fn settings(&self, stage: Stage) -> Settings {
+        let path_format = if stage == Stage::Host { self.options.path_format } else { PathFormat::Posix };
+        Settings { path_format, revision: self.options.revision }
+    }
+
+    fn error(&mut self, place: &Place, message: impl Into<String>) {
+        self.findings.error(place.span, &place.field, message);
+    }
+
+    fn cap(&mut self, place: &Place, count: usize, cap: &caps::Cap) {
+        if let Some(warning) = cap.warning(count, self.extensions) {
+            self.findings.warning(place.span, &place.field, warning);
+        }
+    }
+
+    fn template(&mut self, model: &'c model::Template, supplied: &Supplied<'_>) -> Summary {
+        let (extensions, definitions) = model.definitions();
+        self.extensions = extensions;
+        self.symbols.has_expr = extensions.has(model::Extension::Expr);
+        let parameters =
+            definitions.iter().map(|definition| self.job_parameter(definition, supplied)).collect();
+        self.define_session();
+        match model {
+            model::Template::Job(job) => Summary { parameters, ..self.job(job) },
+            model::Template::Environment(template) => {
+                self.define_name("Job.Name", None);
+                Summary {
+                    parameters,
+                    environments: vec![self.environment(&template.environment)],
+                    ..Summary::default()
+                }
+            }
+        }
+    }
+
+    fn job(&mut self, job: &'c JobTemplate) -> Summary {
+        let name = self.text(&job.name, Stage::Naming);
+        match name {
+            Some("") if job.name.has_expressions() => {
+                self.error(&job.name.place(), "the job's name is empty")
+            }
+            Some(name) if job.name.has_expressions() => {
+                self.cap(&job.name.place(), name.chars().count(), &caps::JOB_NAME)
+            }
+            _ => {}
+        }
+        self.define_name("Job.Name", name);
+        let environments = job.environments.iter().map(|environment| self.environment(environment)).collect();
+        let steps: Vec<_> = job.steps.iter().map(|step| self.step(job, step)).collect();
+
+        let mut total = Some(0_u64);
+        for (step, definition) in steps.iter().zip(&job.steps) {
+            let Some((sum, count)) = total.zip(step.task_count) else {
+                total = None;
+                break;
+            };
+            total = sum.checked_add(count);
+            if total.is_none() {
+                self.error(
+                    &definition.name.place,
+                    format!("with this step, the job has more than {} tasks", u64::MAX),
+                );
+            }
+        }
+        let (name, description) = (name.map(String::from), job.description.as_deref().map(String::from));
+        Summary { name, description, parameters: Vec::new(), task_count: total, environments, steps }
+    }
+
+    fn step(&mut self, job: &JobTemplate, step: &'c model::Step) -> summary::Step {
+        let outer = self.symbols.enter();
+        self.define_name("Step.Name", Some(&step.name.text));
+        self.lets(&step.lets, Stage::Create);
+        self.symbols.take_missing();
+        let (task_parameters, space) = self.parameter_space(step.parameter_space.as_ref());
+        let missing_parameters = self.symbols.take_missing();
+        let summary = summary::Step {
+            name: step.name.text.to_string(),
+            description: step.description.as_deref().map(String::from),
+            task_count: space.as_ref().map(|space| space.count()),
+            missing_parameters: missing_parameters
+                .iter()
+                .filter(|_| space.is_none())
+                .map(|&name| name.into())
+                .collect(),
+            task_parameters,
+            dependencies: step
+                .dependencies
+                .iter()
+                .map(|&index| job.steps[index].name.text.to_string())
+                .collect(),
+            host_requirements: self.host_requirements(&step.host_requirements),
+            environments: step.environments.iter().map(|environment| self.environment(environment)).collect(),
+            timeout: self.seconds(step.script.on_run.timeout.as_ref(), 1),
+            cancelation: self.cancelation(&step.script.on_run),
+        };
+        self.step_script(step, space, summary.timeout);
+        self.symbols.leave(outer);
+        summary
+    }
+
+    /// Defines `Job.Name` or `Step.Name`, which come with the `EXPR` extension.
+    fn define_name(&mut self, symbol: &'static str, name: Option<&'c str>) {
+        if self.symbols.has_expr {
+            self.symbols.define(
+                symbol,
+                Stage::Create,
+                name.map(|name| self.arena.string(name)),
+                Types::STRING,
+            );
+        }
+    }
+
+    fn define_session(&mut self) {
+        let is_known = self.purpose != Purpose::Check;
+        let has_rules = Some(Value::from(!self.options.rules.is_empty())).filter(|_| is_known);
+        self.symbols.define("Session.HasPathMappingRules", Stage::Host, has_rules, Types::BOOL);
+        for (symbol, parts) in
+            [("Session.WorkingDirectory", &[][..]), ("Session.PathMappingRulesFile", &["path_mapping.json"])]
+        {
+            self.symbols.define(
+                symbol,
+                Stage::Host,
+                Some(self.session_path(parts)).filter(|_| is_known),
+                Types::PATH,
+            );
+        }
+    }
+
+    /// A path below the session's directory.
+    fn session_path(&self, parts: &[&'c str]) -> Value<'c> {
+        let directory = self.options.session_directory.as_deref().unwrap_or("/session");
+        let path = unmetered(self.arena, self.settings(Stage::Host), |cx| {
+            let root = Path::spelled(cx, directory)?;
+            parts
+                .iter()
+                .try_fold(cx.arena.path(root), |path, part| join_values(cx, path, cx.arena.string(part)))
+        });
+        path.unwrap_or_else(|_| self.arena.path(Path::verbatim(directory)))
+    }
+}

@@ -1,0 +1,130 @@
+//! A template with its parameters bound.
+
+use std::fmt;
+use std::io::Write;
+use std::ops::{Range, RangeBounds};
+use std::sync::Arc;
+
+use jobexpr_vm::text::Sink;
+
+use super::bind::Bound;
+use super::summary::Summary;
+use super::tasks::{LineWriter, Plan, Runner, Tasks, audit};
+use crate::engine::Limits;
+use crate::output::{self, ExpandError, ExpandOptions, OutputFormat, TaskError, Worker};
+use crate::source::{Report, SourceFile};
+
+/// A job: every task of a template, for given parameter values. It is `Send + Sync` and cheap to clone.
+///
+/// Its tasks are computed and never stored. Each has a *position*, counted from 0 through the steps
+/// in the order of the template, and reaching any position is immediate. See
+/// [`Template`](crate::Template) for an example.
+#[derive(Clone)]
+pub struct Job {
+    pub(super) file: SourceFile,
+    pub(super) limits: Limits,
+    bound: Arc<Bound>,
+    /// The steps that are selected: the index of each, and the position after its last task.
+    steps: Arc<[(usize, u64)]>,
+}
+
+impl Job {
+    pub(super) fn new(file: SourceFile, bound: Bound, limits: Limits) -> Self {
+        let ends = bound.plans.iter().scan(0, |end, plan| {
+            *end += plan.space.count();
+            Some(*end)
+        });
+        Self { file, limits, steps: ends.enumerate().collect(), bound: Arc::new(bound) }
+    }
+
+    /// The whole job as a scheduler needs it.
+    pub fn summary(&self) -> &Summary {
+        &self.bound.summary
+    }
+
+    /// What binding found that is no error.
+    pub fn warnings(&self) -> &Report {
+        &self.bound.warnings
+    }
+
+    /// The job with only the tasks of one step, if it has a step of that name.
+    pub fn step(&self, name: &str) -> Option<Self> {
+        let &(index, _) = self.steps.iter().find(|step| &*self.bound.plans[step.0].name == name)?;
+        Some(Self { steps: [(index, self.bound.plans[index].space.count())].into(), ..self.clone() })
+    }
+
+    /// The number of tasks.
+    pub fn task_count(&self) -> u64 {
+        self.steps.last().map_or(0, |&(_, end)| end)
+    }
+
+    /// The tasks at these positions; `..` for all. Positions past the end are left out.
+    pub fn tasks(&self, positions: impl RangeBounds<u64>) -> Tasks<'_> {
+        Tasks::new(Runner::new(self, output::clamp(positions, self.task_count())))
+    }
+
+    /// Writes the tasks that `options` selects, in order. This is the fastest way to get them.
+    ///
+    /// # Errors
+    ///
+    /// A task fails, in which case all before it have been written; or `out` does.
+    pub fn expand(&self, out: impl Write + Send, options: &ExpandOptions) -> Result<(), ExpandError> {
+        let positions = options.positions(self.task_count());
+        output::write_in_order(positions, options.threads, out, || Writer {
+            lines: LineWriter::default(),
+            tasks: self.tasks(0..0),
+            format: options.format,
+        })
+    }
+
+    /// The step that has `position`, and the task's index in it.
+    pub(super) fn locate(&self, position: u64) -> (&Plan, u64) {
+        let (index, end) = self.steps[self.steps.partition_point(|&(_, end)| end <= position)];
+        let plan = &self.bound.plans[index];
+        (plan, position - (end - plan.space.count()))
+    }
+
+    pub(super) fn audit(&self, threads: usize) -> Report {
+        let mut findings = self.warnings().diagnostics().to_vec();
+        findings
+            .extend(self.bound.plans.iter().flat_map(|plan| audit(plan, &self.file, self.limits, threads)));
+        findings.sort_by_key(|finding| finding.span().start);
+        self.file.report(findings)
+    }
+}
+
+impl fmt::Debug for Job {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Job")
+            .field("name", &self.summary().name)
+            .field("task_count", &self.task_count())
+            .finish_non_exhaustive()
+    }
+}
+
+struct Writer<'j> {
+    tasks: Tasks<'j>,
+    lines: LineWriter<'j>,
+    format: OutputFormat,
+}
+
+impl Worker for Writer<'_> {
+    fn seek(&mut self, positions: Range<u64>) {
+        self.tasks.runner.seek(positions);
+    }
+
+    #[inline]
+    fn write_next(&mut self, out: &mut Vec<u8>) -> Result<bool, TaskError> {
+        let written = match self.format {
+            OutputFormat::Json => self
+                .tasks
+                .runner
+                .next()?
+                .map(|task| self.lines.write(&task.plan.line, out, task.index, task.results)),
+            OutputFormat::Text => {
+                self.tasks.next_task()?.map(|task| Sink::write_fmt(out, format_args!("{task}\n")))
+            }
+        };
+        Ok(written.is_some())
+    }
+}

@@ -1,0 +1,22 @@
+//! OpenJD templates, from text to tasks.
+//!
+//! [`read`] turns a document into the [`model`]. [`bind`] walks the model with whichever parameter
+//! values are known, so checking, summarising and submitting are one walk. With every value known
+//! it leaves a plan for each step, and [`tasks`] runs those.
+
+mod bind;
+mod caps;
+mod job;
+mod model;
+mod options;
+mod path_mapping;
+mod read;
+pub mod summary;
+mod tasks;
+mod template;
+
+pub use job::Job;
+pub use options::JobOptions;
+pub use tasks::{EmbeddedFile, Task, Tasks};
+pub use template::Template;
+pub(crate) use template::check;

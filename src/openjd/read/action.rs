@@ -1,0 +1,55 @@
+//! Actions: a command, its arguments, and when and how to stop it.
+
+use super::Reader;
+use super::object::{Field, Object};
+use super::values::Number;
+use crate::openjd::model::{Action, Cancelation, CancelationMode, Extension, FormatString};
+
+const MODES: [(&str, CancelationMode); 2] = [
+    ("TERMINATE", CancelationMode::Terminate),
+    ("NOTIFY_THEN_TERMINATE", CancelationMode::NotifyThenTerminate),
+];
+
+impl Reader<'_, '_> {
+    pub(super) fn action(&mut self, field: &Field<'_>) -> Option<Action> {
+        let object = self.object(field, &["command"], &["args", "timeout", "cancelation"])?;
+        let command = self.required_format_string(&object, "command");
+        Some(self.action_with_command(&object, command))
+    }
+
+    /// Reads the keys that full and simple actions share.
+    pub(super) fn action_with_command(&mut self, object: &Object<'_>, command: FormatString) -> Action {
+        let args = self.list(object.get("args"));
+        Action {
+            command,
+            args: self.format_strings(&args),
+            timeout: self.bundled_number(object.get("timeout"), Number::Integer),
+            cancelation: object.get("cancelation").and_then(|field| self.cancelation(field)),
+        }
+    }
+
+    fn cancelation(&mut self, field: &Field<'_>) -> Option<Cancelation> {
+        let object = self.object(field, &["mode"], &["notifyPeriodInSeconds"])?;
+        let mode = object.get("mode").and_then(|field| self.cancelation_mode(field));
+        let mut period = object.get("notifyPeriodInSeconds");
+        if let Some(field) = period.take_if(|_| matches!(mode, Some(CancelationMode::Terminate))) {
+            self.error(
+                &field.label(),
+                "TERMINATE has no notify period; remove it, or use NOTIFY_THEN_TERMINATE",
+            );
+        }
+        Some(Cancelation {
+            mode: mode.unwrap_or(CancelationMode::NotifyThenTerminate),
+            notify_period_in_seconds: self.bundled_number(period, Number::Integer),
+        })
+    }
+
+    fn cancelation_mode(&mut self, field: &Field<'_>) -> Option<CancelationMode> {
+        let mode = self.format_string(field)?;
+        if !mode.has_expressions() {
+            return self.choice(field, "mode", &MODES);
+        }
+        self.require(Extension::FeatureBundle1, &field.place(), "an expression in 'mode'");
+        Some(CancelationMode::Computed(mode))
+    }
+}

@@ -1,0 +1,98 @@
+//! Environments.
+
+use super::names::NameSet;
+use super::object::{Field, Object};
+use super::{Reader, caps};
+use crate::openjd::model::{Environment, EnvironmentScript, Extension, Name, Variable};
+use crate::source::{Entry, Excerpt, Node};
+
+const WRAP_KEYS: [&str; 3] = ["onWrapEnvEnter", "onWrapTaskRun", "onWrapEnvExit"];
+const ACTION_KEYS: [&str; 5] = ["onEnter", "onExit", WRAP_KEYS[0], WRAP_KEYS[1], WRAP_KEYS[2]];
+
+impl Reader<'_, '_> {
+    /// For a step, `job_environments` and `bound` are the environment names and `let` names already in use.
+    pub(super) fn environments(
+        &mut self,
+        field: Option<&Field<'_>>,
+        job_environments: &NameSet,
+        bound: &NameSet,
+    ) -> Vec<Environment> {
+        let environments: Vec<_> =
+            self.list(field).iter().filter_map(|item| self.environment(item, bound)).collect();
+        let mut taken = NameSet::new();
+        for Environment { name, .. } in &environments {
+            if !name.text.is_empty() && job_environments.contains(&name.text) {
+                let text = Excerpt(&name.text);
+                self.error(
+                    &name.place,
+                    format!("there is already a job environment named '{text}'; rename one"),
+                );
+            } else {
+                self.claim(&mut taken, name, "an environment");
+            }
+        }
+        environments
+    }
+
+    pub(super) fn environment(&mut self, field: &Field<'_>, bound: &NameSet) -> Option<Environment> {
+        let object = self.object(field, &["name"], &["description", "variables", "script"])?;
+        self.require_any(&object, &["variables", "script"]);
+        Some(Environment {
+            name: self.display_name(&object),
+            description: self.description(&object),
+            variables: object.get("variables").and_then(|field| self.variables(field)).unwrap_or_default(),
+            script: object.get("script").and_then(|field| self.environment_script(field, bound)),
+        })
+    }
+
+    fn variables(&mut self, field: &Field<'_>) -> Option<Vec<Variable>> {
+        let Node::Map(entries, _) = field.node else {
+            return self.mismatch(field, "a map from name to value");
+        };
+        Some(entries.iter().filter_map(|entry| self.variable(entry, &field.entry(entry))).collect())
+    }
+
+    fn variable(&mut self, entry: &Entry, field: &Field<'_>) -> Option<Variable> {
+        let name = Name { text: entry.key.text.clone(), place: field.label() };
+        self.check_identifier(&name);
+        self.cap_length(&name.place, &name.text, &caps::VARIABLE_NAME);
+        let value = self.format_string(field)?;
+        if !value.has_expressions() {
+            self.cap_length(&field.place(), value.text(), &caps::VARIABLE_VALUE);
+        }
+        Some(Variable { name, value })
+    }
+
+    fn environment_script(&mut self, field: &Field<'_>, bound: &NameSet) -> Option<EnvironmentScript> {
+        let object = self.object(field, &["actions"], &["let", "embeddedFiles"])?;
+        let mut script = EnvironmentScript {
+            lets: self.lets(&object, bound),
+            files: self.embedded_files(object.get("embeddedFiles")),
+            ..EnvironmentScript::default()
+        };
+        if let Some(actions) = object.get("actions").and_then(|field| self.object(field, &[], &ACTION_KEYS)) {
+            if actions.lacks_all(&WRAP_KEYS) {
+                self.require_any(&actions, &["onEnter", "onExit"]);
+            }
+            script.on_enter = actions.get("onEnter").and_then(|field| self.action(field));
+            script.on_exit = actions.get("onExit").and_then(|field| self.action(field));
+            self.check_wrap_actions(&actions);
+        }
+        Some(script)
+    }
+
+    /// These run in place of other actions, with symbols that only a live session has. So their shape is
+    /// checked, and they are left out of the model.
+    fn check_wrap_actions(&mut self, actions: &Object<'_>) {
+        let Some(first) = WRAP_KEYS.iter().find_map(|key| actions.get(key)) else { return };
+        self.require(Extension::WrapActions, &first.label(), "a wrap action");
+        if WRAP_KEYS.iter().any(|key| actions.lacks_all(&[key])) {
+            let message =
+                "'onWrapEnvEnter', 'onWrapTaskRun' and 'onWrapEnvExit' go together; give all or none";
+            self.error(&actions.field.label(), message);
+        }
+        for action in WRAP_KEYS.iter().filter_map(|key| actions.get(key)) {
+            self.action(action);
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! The `extensions` list, and the features that need it.
+
+use super::Reader;
+use super::object::Field;
+use super::spelling::closest;
+use crate::openjd::model::{Extension, Place};
+use crate::source::Node;
+
+const EXTENSIONS: [(&str, Extension); 5] = [
+    ("EXPR", Extension::Expr),
+    ("TASK_CHUNKING", Extension::TaskChunking),
+    ("FEATURE_BUNDLE_1", Extension::FeatureBundle1),
+    ("REDACTED_ENV_VARS", Extension::RedactedEnvVars),
+    ("WRAP_ACTIONS", Extension::WrapActions),
+];
+
+impl Reader<'_, '_> {
+    pub(super) fn enable_extensions(&mut self, field: Option<&Field<'_>>) {
+        let Some(field) = field else { return };
+        self.enable_likely_extension(field.node);
+        for item in self.filled_list(Some(field)) {
+            match self.choice(&item, "extension", &EXTENSIONS) {
+                Some(extension) => self.extensions.insert(extension),
+                None => self.enable_likely_extension(item.node),
+            }
+        }
+        if self.extensions.has(Extension::WrapActions) {
+            self.require(Extension::Expr, &field.place(), "WRAP_ACTIONS");
+        }
+    }
+
+    /// Reports the first use of a missing extension, then reads on as if it were listed.
+    pub(super) fn require(&mut self, extension: Extension, place: &Place, feature: &str) {
+        if self.extensions.has(extension) {
+            return;
+        }
+        self.extensions.insert(extension);
+        let name = EXTENSIONS.iter().find(|(_, known)| *known == extension).map_or("", |(name, _)| name);
+        self.error(place, format!("{feature} needs the {name} extension; add it to 'extensions'"));
+    }
+
+    /// Spares a name that is misspelt, or not in a list, a second error where its extension is used.
+    fn enable_likely_extension(&mut self, node: &Node) {
+        let guess =
+            node.as_str().and_then(|written| closest(written, EXTENSIONS.iter().map(|(name, _)| *name)));
+        if let Some((_, extension)) = EXTENSIONS.iter().find(|(name, _)| Some(*name) == guess) {
+            self.extensions.insert(*extension);
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Reads a document as a template, checking all that can be checked without compiling an expression.
+//!
+//! Reading never stops at a fault, and reports each one once. So a method of [`Reader`] that returns `None`
+//! has already said why, and its caller carries on without a word.
+
+mod action;
+mod combination;
+mod dependencies;
+mod environment;
+mod extensions;
+mod files;
+mod host;
+mod lets;
+mod names;
+mod object;
+mod parameters;
+mod sizes;
+mod space;
+mod spelling;
+mod step;
+#[cfg(test)]
+mod tests;
+mod values;
+
+use super::caps;
+use super::model::{EnvironmentTemplate, Extensions, JobTemplate, Place, Template};
+use crate::source::{FieldPath, Findings, Node};
+pub(super) use host::is_capability_name;
+use names::NameSet;
+use object::Field;
+use spelling::NameSearch;
+
+const JOB_VERSION: &str = "jobtemplate-2023-09";
+const ENVIRONMENT_VERSION: &str = "environment-2023-09";
+
+/// Returns as much of the template as could be read, or `None` if the document is no template at all.
+pub(crate) fn read(root: &Node, findings: &mut Findings<'_>) -> Option<Template> {
+    let mut reader = Reader { findings, extensions: Extensions::default(), name_search: NameSearch::new() };
+    let field = Field { node: root, path: FieldPath::ROOT, label: root.span() };
+    let has = |key| root.get(key).is_some();
+    let is_environment = match root.get("specificationVersion").and_then(Node::as_str) {
+        _ if has("steps") != has("environment") => has("environment"),
+        Some(version) => version == ENVIRONMENT_VERSION,
+        None if has("steps") => false,
+        None => {
+            let message =
+                format!("this is not an OpenJD template: it lacks 'specificationVersion: {JOB_VERSION}'");
+            reader.error(&field.label(), message);
+            return None;
+        }
+    };
+    if is_environment {
+        reader.environment_template(&field).map(|template| Template::Environment(Box::new(template)))
+    } else {
+        reader.job_template(&field).map(|template| Template::Job(Box::new(template)))
+    }
+}
+
+struct Reader<'a, 's> {
+    findings: &'a mut Findings<'s>,
+    extensions: Extensions,
+    name_search: NameSearch,
+}
+
+impl Reader<'_, '_> {
+    fn job_template(&mut self, field: &Field<'_>) -> Option<JobTemplate> {
+        let root = self.object(
+            field,
+            &["specificationVersion", "name", "steps"],
+            &["extensions", "description", "parameterDefinitions", "jobEnvironments", "$schema"],
+        )?;
+        self.version(root.get("specificationVersion"), JOB_VERSION);
+        self.enable_extensions(root.get("extensions"));
+
+        let name = self.required_format_string(&root, "name");
+        if !name.has_expressions() {
+            self.cap_length(&name.place(), name.text(), &caps::JOB_NAME);
+        }
+        let description = self.description(&root);
+        let parameters = self.job_parameters(root.get("parameterDefinitions"));
+        let nothing = NameSet::new();
+        let environments = self.environments(root.get("jobEnvironments"), &nothing, &nothing);
+        let steps = self.steps(root.get("steps"), &environments);
+        Some(JobTemplate { extensions: self.extensions, name, description, parameters, environments, steps })
+    }
+
+    fn environment_template(&mut self, field: &Field<'_>) -> Option<EnvironmentTemplate> {
+        let root = self.object(
+            field,
+            &["specificationVersion", "environment"],
+            &["extensions", "parameterDefinitions", "$schema"],
+        )?;
+        self.version(root.get("specificationVersion"), ENVIRONMENT_VERSION);
+        self.enable_extensions(root.get("extensions"));
+
+        let parameters = self.job_parameters(root.get("parameterDefinitions"));
+        let environment = self.environment(root.get("environment")?, &NameSet::new())?;
+        Some(EnvironmentTemplate { extensions: self.extensions, parameters, environment })
+    }
+
+    fn version(&mut self, field: Option<&Field<'_>>, expected: &str) {
+        if let Some(field) = field.filter(|field| field.node.as_str() != Some(expected)) {
+            self.error(
+                &field.place(),
+                format!("unsupported version for this kind of template; write '{expected}'"),
+            );
+        }
+    }
+
+    fn error(&mut self, place: &Place, message: impl Into<String>) {
+        self.findings.error(place.span, &place.field, message);
+    }
+
+    fn warning(&mut self, place: &Place, message: impl Into<String>) {
+        self.findings.warning(place.span, &place.field, message);
+    }
+}

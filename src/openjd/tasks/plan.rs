@@ -1,0 +1,220 @@
+//! A step with its job parameters folded in: one program, and where its results go.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use jobexpr_vm::text::{escaped_size, write_text};
+use jobexpr_vm::{Arena, Error, Inputs, Limits, Outcome, Program, Value};
+
+use super::line::Line;
+use super::space::Cursor;
+use super::{Probe, Space};
+use crate::openjd::model::FormatString;
+use crate::output::TaskError;
+use crate::source::{Diagnostic, FieldPath, Severity, SourceFile, Span};
+
+pub struct Plan {
+    pub name: Arc<str>,
+    /// The task parameters. Their unmapped values are the program's first results.
+    pub parameters: Vec<Arc<str>>,
+    pub space: Space,
+    pub program: Program,
+    pub command: Command,
+    pub line: Line,
+    pub probes: Vec<Probe>,
+    origins: Origins,
+    /// How many times a task has each result in it.
+    uses: Vec<usize>,
+    /// Results with no more footprint than this are within any limit on a task's size.
+    small_footprint: usize,
+}
+
+/// What a task runs.
+pub struct Command {
+    pub program: Text,
+    pub args: Vec<Argument>,
+    pub timeout: Option<u64>,
+    pub files: Vec<FilePlan>,
+}
+
+impl Command {
+    /// Adds one to a result's count for each use of it.
+    fn count_uses(&self, uses: &mut [usize]) {
+        self.program.count_uses(uses);
+        self.files.iter().for_each(|file| file.data.count_uses(uses));
+        for argument in &self.args {
+            match argument {
+                Argument::One(text) => text.count_uses(uses),
+                &Argument::Spread(result) => uses[result] += 1,
+            }
+        }
+    }
+}
+
+pub enum Argument {
+    One(Text),
+    /// A result that may be null, for no argument, or a list, for several.
+    Spread(usize),
+}
+
+pub struct FilePlan {
+    pub name: Arc<str>,
+    pub path: String,
+    pub runnable: bool,
+    pub ending: LineEnding,
+    pub data: Text,
+}
+
+/// Literal text, with some of the program's results in it.
+#[derive(Default)]
+pub struct Text(pub Vec<Piece>);
+
+pub enum Piece {
+    Literal(String),
+    Result(usize),
+}
+
+impl Text {
+    /// The literal at the end, to append to.
+    pub fn literal(&mut self) -> &mut String {
+        if !matches!(self.0.last(), Some(Piece::Literal(_))) {
+            self.0.push(Piece::Literal(String::new()));
+        }
+        let Some(Piece::Literal(literal)) = self.0.last_mut() else { unreachable!("one was just pushed") };
+        literal
+    }
+
+    pub fn push_result(&mut self, result: usize) {
+        self.0.push(Piece::Result(result));
+    }
+
+    fn count_uses(&self, uses: &mut [usize]) {
+        for piece in &self.0 {
+            if let Piece::Result(result) = *piece {
+                uses[result] += 1;
+            }
+        }
+    }
+}
+
+impl From<&str> for Text {
+    fn from(literal: &str) -> Self {
+        Self(vec![Piece::Literal(literal.into())])
+    }
+}
+
+/// How the lines of an embedded file end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LineEnding {
+    Lf,
+    CrLf,
+}
+
+impl LineEnding {
+    pub fn apply(self, text: &str) -> Cow<'_, str> {
+        let unified =
+            if text.contains('\r') { text.replace("\r\n", "\n").into() } else { Cow::Borrowed(text) };
+        if self == Self::CrLf && text.contains('\n') { unified.replace('\n', "\r\n").into() } else { unified }
+    }
+}
+
+/// The fields of one program. Their spans are offsets into all of their texts, end to end.
+#[derive(Default)]
+pub struct Origins {
+    fields: Vec<(usize, FormatString)>,
+    end: usize,
+}
+
+impl Origins {
+    /// Adds a field, and gives its offset.
+    pub fn add(&mut self, field: &FormatString) -> usize {
+        let offset = self.end;
+        if field.has_expressions() || field.start > 0 {
+            self.fields.push((offset, field.clone()));
+            self.end += field.text().len() + 1;
+        }
+        offset
+    }
+}
+
+impl Plan {
+    pub fn new(
+        name: Arc<str>,
+        parameters: Vec<Arc<str>>,
+        space: Space,
+        (program, result_periods): (Program, Vec<u64>),
+        command: Command,
+        origins: Origins,
+        probes: Vec<Probe>,
+    ) -> Self {
+        let mut uses = vec![0; result_periods.len()];
+        uses[..parameters.len()].fill(1);
+        command.count_uses(&mut uses);
+        Self {
+            small_footprint: Limits::small_footprint(uses.iter().copied().fold(1, usize::max)),
+            uses,
+            line: Line::new(&name, &parameters, &command, &result_periods),
+            name,
+            parameters,
+            space,
+            program,
+            command,
+            probes,
+            origins,
+        }
+    }
+
+    /// The results in what the program gave, unless they would make too large a task.
+    #[inline]
+    pub fn results<'r>(&self, outcome: Outcome<'r>, limits: Limits) -> Result<&'r [Value<'r>], Error> {
+        let results = outcome.value.as_list().unwrap_or_default();
+        if outcome.value.footprint() > self.small_footprint {
+            let last = self.program.code.spans.last().copied().unwrap_or_default();
+            self.check_size(results, limits).map_err(|error| error.at(last))?;
+        }
+        Ok(results)
+    }
+
+    #[cold]
+    fn check_size(&self, results: &[Value<'_>], limits: Limits) -> Result<(), Error> {
+        let mut total = 0_usize;
+        results.iter().zip(&self.uses).try_for_each(|(&result, &uses)| {
+            total = total.saturating_add(escaped_size(result).saturating_mul(uses));
+            limits.check_output("the task", total)
+        })
+    }
+
+    /// An error of the task at `cursor`, at its place in `file`, with `preface` before the message.
+    pub fn diagnose(&self, file: &SourceFile, fault: &Error, preface: &str) -> Diagnostic {
+        let range = fault.span().unwrap_or_default().range();
+        let fields = &self.origins.fields;
+        let (span, field) = match fields[..fields.partition_point(|field| field.0 <= range.start)].last() {
+            Some((offset, field)) => (
+                field.span_of(&file.source, range.start - offset..range.end.saturating_sub(*offset)),
+                &field.field,
+            ),
+            None => (Span::at(0), &FieldPath::ROOT),
+        };
+        let message = format!("{preface}: {}", fault.message().replace('\n', "; "));
+        Diagnostic::new(Severity::Error, &file.source, span, field, &message)
+    }
+
+    /// The name and unmapped text of each parameter of the task at `cursor`.
+    pub fn parameters_at(&self, cursor: &Cursor<'_>) -> impl Iterator<Item = (String, String)> {
+        self.parameters.iter().enumerate().map(move |(position, name)| {
+            let (mut text, arena) = (String::new(), Arena::default());
+            if let Ok(value) = cursor.get(Space::inputs(position, true)[1], &arena) {
+                write_text(&mut text, value);
+            }
+            (name.to_string(), text)
+        })
+    }
+
+    #[cold]
+    pub fn failure(&self, file: &SourceFile, cursor: &Cursor<'_>, fault: &Error) -> TaskError {
+        let parameters: Vec<_> = self.parameters_at(cursor).collect();
+        let finding =
+            self.diagnose(file, fault, &TaskError::describe(&self.name, cursor.index(), &parameters));
+        TaskError::new(&self.name, cursor.index(), parameters, fault.kind(), file.report(vec![finding]))
+    }
+}

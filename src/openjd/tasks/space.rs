@@ -1,0 +1,140 @@
+//! A parameter space: from a task's index to its parameters' values.
+
+use jobexpr_vm::{Arena, Error, Frozen, Inputs, Result, Value};
+
+use super::chunks::Chunks;
+use crate::openjd::model::RangeConstraint;
+
+/// The values of one task parameter.
+pub struct Axis {
+    /// A range or a list, as tasks see it and then before path mapping.
+    values: Frozen,
+    chunks: Option<Chunks>,
+}
+
+impl Axis {
+    pub fn new(values: Frozen) -> Self {
+        Self { values, chunks: None }
+    }
+
+    /// The same ints, about `size` at a time.
+    pub fn chunked(self, size: u64, constraint: RangeConstraint) -> Self {
+        Self { chunks: Some(Chunks::new(self.values.values()[0], self.len(), size, constraint)), ..self }
+    }
+
+    pub fn len(&self) -> u64 {
+        match (&self.chunks, self.values.values()[0]) {
+            (Some(chunks), _) => chunks.count(),
+            (None, Value::Range(range)) => range.len(),
+            (None, list) => list.as_list().map_or(0, |items| items.len() as u64),
+        }
+    }
+
+    #[inline(always)]
+    fn value<'a>(&'a self, position: u64, is_raw: bool, arena: &'a Arena) -> Result<Value<'a>> {
+        match (&self.chunks, self.values.values()[usize::from(is_raw)]) {
+            (Some(chunks), values) => chunks.get(values, position, arena),
+            (None, Value::Range(range)) => range.get(position).map(Value::Int).ok_or_else(Error::misfit),
+            (None, list) => list
+                .as_list()
+                .and_then(|items| items.get(position as usize).copied())
+                .ok_or_else(Error::misfit),
+        }
+    }
+}
+
+/// All the combinations of a step's task parameters.
+///
+/// However products and associations nest, each parameter holds still for a fixed number of tasks,
+/// its stride, and then takes its next value. So task `i` has value `i / stride % length` of each.
+pub struct Space {
+    dimensions: Vec<Dimension>,
+    count: u64,
+}
+
+struct Dimension {
+    axis: Axis,
+    stride: u64,
+    length: u64,
+}
+
+impl Space {
+    /// `count` tasks over these axes, each with its stride.
+    pub fn new(axes: Vec<(Axis, u64)>, count: u64) -> Self {
+        let dimensions =
+            axes.into_iter().map(|(axis, stride)| Dimension { length: axis.len(), axis, stride });
+        Self { dimensions: dimensions.collect(), count }
+    }
+
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// The inputs that hold `Task.Param` and `Task.RawParam` of the parameter at `position`.
+    pub fn inputs(position: usize, is_mapped: bool) -> [usize; 2] {
+        [2 * position, 2 * position + usize::from(is_mapped)]
+    }
+
+    /// The number of tasks for which an input holds still; 0 if it has one value.
+    pub fn period(&self, input: usize) -> u64 {
+        // A job parameter whose value was refused is an input too, of a program that never runs.
+        self.dimensions
+            .get(input / 2)
+            .map_or(1, |dimension| if dimension.length == 1 { 0 } else { dimension.stride })
+    }
+
+    /// The number of inputs that the space has numbers for.
+    pub fn input_count(&self) -> usize {
+        2 * self.dimensions.len()
+    }
+
+    /// The place of task `index`, which must exist.
+    pub fn cursor(&self, index: u64) -> Cursor<'_> {
+        let wheel = |dimension: &Dimension| Wheel {
+            position: index / dimension.stride % dimension.length,
+            tasks_left: dimension.stride - index % dimension.stride,
+        };
+        Cursor { space: self, index, wheels: self.dimensions.iter().map(wheel).collect() }
+    }
+}
+
+/// One task of a space. It moves to the next without dividing.
+pub struct Cursor<'s> {
+    space: &'s Space,
+    index: u64,
+    wheels: Vec<Wheel>,
+}
+
+struct Wheel {
+    position: u64,
+    /// The tasks that have this value, from the current one on.
+    tasks_left: u64,
+}
+
+impl Cursor<'_> {
+    pub fn index(&self) -> u64 {
+        self.index
+    }
+
+    #[inline]
+    pub fn advance(&mut self) {
+        self.index += 1;
+        for (wheel, dimension) in self.wheels.iter_mut().zip(&self.space.dimensions) {
+            wheel.tasks_left -= 1;
+            if wheel.tasks_left == 0 {
+                wheel.tasks_left = dimension.stride;
+                wheel.position = if wheel.position + 1 == dimension.length { 0 } else { wheel.position + 1 };
+            }
+        }
+    }
+}
+
+impl<'s> Inputs<'s> for Cursor<'s> {
+    #[inline(always)]
+    fn get<'r>(&self, index: usize, arena: &'r Arena) -> Result<Value<'r>>
+    where
+        's: 'r,
+    {
+        self.space.dimensions[index / 2].axis.value(self.wheels[index / 2].position, index % 2 == 1, arena)
+    }
+}

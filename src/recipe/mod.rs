@@ -1,0 +1,62 @@
+//! Recipe conditions, whose files are recipes in YAML or JSON.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use crate::engine::Compiler;
+use crate::source::{self, Entry, FieldPath, Findings, Node, Report, SourceFile, Span};
+
+pub(crate) fn check(compiler: &Compiler, file: &SourceFile) -> Result<Report, Report> {
+    let mut checker =
+        Checker { compiler: compiler.clone(), findings: Findings::new(&file.source), seen: HashSet::new() };
+    // Folding would take each variable that a run supplies for null.
+    checker.compiler.optimize(false);
+    if let Some(root) = source::parse(file.format(), &mut checker.findings) {
+        checker.search(&root, &FieldPath::ROOT);
+    }
+    file.report(checker.findings.finish()).into_result()
+}
+
+struct Checker<'s> {
+    compiler: Compiler,
+    findings: Findings<'s>,
+    /// The conditions so far, since aliases can repeat one very many times.
+    seen: HashSet<Span>,
+}
+
+impl Checker<'_> {
+    fn search(&mut self, node: &Node, field: &FieldPath) {
+        match node {
+            Node::Scalar(_) => {}
+            Node::List(items, _) => {
+                items.iter().enumerate().for_each(|(index, item)| self.search(item, &field.index(index)));
+            }
+            Node::Map(entries, _) => {
+                for Entry { key, value } in entries.iter() {
+                    let field = field.key(Arc::clone(&key.text));
+                    match &*key.text {
+                        "condition" => self.condition(value, &field),
+                        // It holds variables, one of which may well be called `condition`.
+                        "context" => {}
+                        _ => self.search(value, &field),
+                    }
+                }
+            }
+        }
+    }
+
+    fn condition(&mut self, node: &Node, field: &FieldPath) {
+        if node.is_null() || !self.seen.insert(node.span()) {
+            return;
+        }
+        let Node::Scalar(scalar) = node else {
+            let message = format!("a condition must be a string, not {}", node.description());
+            return self.findings.error(node.span(), field, message);
+        };
+        let compiled = self.compiler.compile(&scalar.text);
+        for fault in compiled.as_ref().map_or_else(std::slice::from_ref, |program| program.warnings()) {
+            let span = self.findings.source().span_in(scalar, fault.span().unwrap_or_default());
+            self.findings.error(span, field, fault.message());
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! A file's text, and its name.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Diagnostic, DocumentFormat, FieldPath, Report, Severity, Source, Span, limits};
+
+/// A file that has been decoded and not yet parsed. It is cheap to clone.
+///
+/// It may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Where both could be meant,
+/// it is JSON if its name ends in `.json`, and otherwise YAML.
+#[derive(Clone, Debug)]
+pub struct SourceFile {
+    pub(crate) name: Arc<str>,
+    pub(crate) source: Arc<Source>,
+    /// Where it is, if it was read from a file system.
+    pub(crate) path: Option<PathBuf>,
+}
+
+impl SourceFile {
+    /// Reads a file.
+    ///
+    /// # Errors
+    ///
+    /// It cannot be read or decoded, or is past the limit on size.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Report> {
+        let (path, name) = (path.as_ref(), path.as_ref().to_string_lossy());
+        let reader = std::fs::File::open(path)
+            .map_err(|error| Report::unreadable(&name, &format!("cannot open the file: {error}")))?;
+        Ok(Self { path: Some(path.to_owned()), ..Self::read(&name, reader)? })
+    }
+
+    /// Reads what findings will call `name`.
+    ///
+    /// # Errors
+    ///
+    /// As [`open`](Self::open).
+    pub fn read(name: &str, reader: impl Read) -> Result<Self, Report> {
+        let mut bytes = Vec::new();
+        let read = reader.take(limits::MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes);
+        read.map_err(|error| Report::unreadable(name, &format!("cannot read the file: {error}")))?;
+        let source = Source::decode(&bytes).map_err(|finding| Report::without_text(name, finding))?;
+        Ok(Self { name: name.into(), source: Arc::new(source), path: None })
+    }
+
+    /// Text that findings will call `name`.
+    pub fn new(name: &str, text: impl Into<String>) -> Self {
+        Self { name: name.into(), source: Arc::new(Source::new(text)), path: None }
+    }
+
+    /// The text, without any byte-order mark.
+    pub fn text(&self) -> &str {
+        self.source.text()
+    }
+
+    pub(crate) fn format(&self) -> DocumentFormat {
+        DocumentFormat::of_file(Path::new(&*self.name))
+    }
+
+    pub(crate) fn report(&self, findings: Vec<Diagnostic>) -> Report {
+        Report::new(&self.name, &self.source, findings)
+    }
+
+    /// A report of one error.
+    pub(crate) fn error(&self, span: Span, field: &FieldPath, message: &str) -> Report {
+        self.report(vec![Diagnostic::new(Severity::Error, &self.source, span, field, message)])
+    }
+
+    /// A report of one error in the file as a whole.
+    pub(crate) fn whole_error(&self, message: &str) -> Report {
+        self.error(Span::at(0), &FieldPath::ROOT, message)
+    }
+}

@@ -1,0 +1,205 @@
+//! Findings about a file, each with its place.
+
+use std::collections::HashSet;
+use std::fmt;
+use std::ops::Range;
+
+use super::{FieldPath, Position, Source, Span};
+
+/// How much a [`Diagnostic`] matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The file cannot be used.
+    Error,
+    /// The file works here, but other tools may refuse it.
+    Warning,
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        })
+    }
+}
+
+/// One finding about a file.
+///
+/// Its message and field hold no control characters, so both are safe to print on a terminal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    severity: Severity,
+    message: Box<str>,
+    field: Box<str>,
+    position: Position,
+    span: Span,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(
+        severity: Severity,
+        source: &Source,
+        span: Span,
+        field: &FieldPath,
+        message: &str,
+    ) -> Self {
+        Self {
+            severity,
+            message: escape_controls(message),
+            field: escape_controls(&field.to_string()),
+            position: source.position(span.start()),
+            span,
+        }
+    }
+
+    /// Whether this is an error or a warning.
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    /// What is wrong and, where that is known, how to put it right.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The field at fault, such as `steps[0].script.actions.onRun.args[1]`.
+    ///
+    /// It is empty for a fault in the file's syntax or in the document as a whole.
+    pub fn field(&self) -> &str {
+        &self.field
+    }
+
+    /// The line where the fault starts, from 1.
+    pub fn line(&self) -> usize {
+        self.position.line
+    }
+
+    /// The column where the fault starts, in characters from 1.
+    pub fn column(&self) -> usize {
+        self.position.column
+    }
+
+    /// The bytes at fault in the file's text, taken as UTF-8 without a byte-order mark.
+    pub fn span(&self) -> Range<usize> {
+        self.span.range()
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}: {}: ", self.line(), self.column(), self.severity)?;
+        if !self.field.is_empty() {
+            write!(f, "{}: ", self.field)?;
+        }
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Diagnostic {}
+
+/// Collects the findings about one file.
+///
+/// The same message at the same span counts once, so a fault under a YAML anchor is not repeated for each
+/// alias.
+pub(crate) struct Findings<'s> {
+    source: &'s Source,
+    found: Vec<Diagnostic>,
+    seen: HashSet<(Span, String)>,
+    errors_raised: usize,
+}
+
+impl<'s> Findings<'s> {
+    pub(crate) fn new(source: &'s Source) -> Self {
+        Self { source, found: Vec::new(), seen: HashSet::new(), errors_raised: 0 }
+    }
+
+    pub(crate) fn source(&self) -> &'s Source {
+        self.source
+    }
+
+    pub(crate) fn error(&mut self, span: Span, field: &FieldPath, message: impl Into<String>) {
+        self.errors_raised += 1;
+        self.report(Severity::Error, span, field, message.into());
+    }
+
+    pub(crate) fn warning(&mut self, span: Span, field: &FieldPath, message: impl Into<String>) {
+        self.report(Severity::Warning, span, field, message.into());
+    }
+
+    /// Counts repeats too, so comparing it before and after some work tells whether that work met a fault.
+    pub(crate) fn errors_raised(&self) -> usize {
+        self.errors_raised
+    }
+
+    pub(crate) fn has_errors(&self) -> bool {
+        self.errors_raised > 0
+    }
+
+    pub(crate) fn so_far(&self) -> &[Diagnostic] {
+        &self.found
+    }
+
+    /// Takes over findings that were made elsewhere about the same file.
+    pub(crate) fn adopt(&mut self, findings: &[Diagnostic]) {
+        self.errors_raised += findings.iter().filter(|finding| finding.severity == Severity::Error).count();
+        self.found.extend_from_slice(findings);
+    }
+
+    /// The findings in the order of the file.
+    pub(crate) fn finish(mut self) -> Vec<Diagnostic> {
+        self.found.sort_by_key(|finding| finding.span.start());
+        self.found
+    }
+
+    fn report(&mut self, severity: Severity, span: Span, field: &FieldPath, message: String) {
+        let identity = (span, message);
+        if !self.seen.contains(&identity) {
+            self.found.push(Diagnostic::new(severity, self.source, span, field, &identity.1));
+            self.seen.insert(identity);
+        }
+    }
+}
+
+/// Shows text from a file in a message, cut short if it is long.
+pub(crate) struct Excerpt<'a>(pub(crate) &'a str);
+
+impl fmt::Display for Excerpt<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MAX_CHARACTERS: usize = 80;
+        match self.0.char_indices().nth(MAX_CHARACTERS) {
+            Some((end, _)) => write!(f, "{}...", &self.0[..end]),
+            None => f.write_str(self.0),
+        }
+    }
+}
+
+fn escape_controls(text: &str) -> Box<str> {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        if character.is_control() {
+            escaped.extend(character.escape_default());
+        } else {
+            escaped.push(character);
+        }
+    }
+    escaped.into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn findings_are_sorted_unique_and_printable() {
+        let source = Source::new("a\né b");
+        let field = FieldPath::ROOT.key("steps".into()).index(0).key("name".into());
+        let mut findings = Findings::new(&source);
+        findings.error(Span::new(5, 6), &field, "bad \u{1b}[0m");
+        findings.error(Span::new(5, 6), &FieldPath::ROOT, "bad \u{1b}[0m");
+        findings.warning(Span::new(0, 1), &FieldPath::ROOT, "long");
+        let lines: Vec<_> = findings.finish().iter().map(Diagnostic::to_string).collect();
+        assert_eq!(lines, ["1:1: warning: long", r"2:3: error: steps[0].name: bad \u{1b}[0m"]);
+    }
+}

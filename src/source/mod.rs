@@ -1,0 +1,99 @@
+//! Users' files: their bytes, their text, trees that remember where everything was written, and the
+//! findings that point back into them.
+//!
+//! [`Source::decode`] turns bytes into text, and [`parse`] turns text into a [`Node`]. Both take time and
+//! memory in proportion to the file, within [`limits`].
+
+mod builder;
+mod decode;
+mod document;
+mod field_path;
+mod file;
+mod finding;
+mod json;
+pub(crate) mod limits;
+mod node;
+mod offsets;
+mod print;
+mod report;
+#[cfg(test)]
+mod tests;
+mod text;
+mod yaml;
+
+use std::path::Path;
+
+pub(crate) use builder::RepeatedKeys;
+pub use document::Document;
+pub(crate) use field_path::FieldPath;
+pub use file::SourceFile;
+pub use finding::{Diagnostic, Severity};
+pub(crate) use finding::{Excerpt, Findings};
+pub(crate) use node::{Entry, Node, Scalar, ScalarKind, Style};
+pub(crate) use print::{on_one_line, printable, write_caret};
+pub use report::Report;
+pub(crate) use text::{Position, Source, Span};
+
+use builder::Builder;
+
+/// The syntax of a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DocumentFormat {
+    /// YAML 1.2, which also reads nearly all JSON.
+    Yaml,
+    /// Strict JSON.
+    Json,
+}
+
+impl DocumentFormat {
+    /// JSON for a name that ends in `.json`, and YAML for any other.
+    pub(crate) fn of_file(path: &Path) -> Self {
+        match path.extension() {
+            Some(extension) if extension.eq_ignore_ascii_case("json") => Self::Json,
+            _ => Self::Yaml,
+        }
+    }
+}
+
+/// Why some text is not a document.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct SyntaxError {
+    pub(crate) span: Span,
+    pub(crate) message: String,
+}
+
+impl SyntaxError {
+    fn new(span: Span, message: impl Into<String>) -> Self {
+        Self { span, message: message.into() }
+    }
+}
+
+/// Parses the file that `findings` is about.
+///
+/// A tree may come back along with errors: where the meaning is plain despite a fault, as with a repeated
+/// key, parsing goes on so that one run finds more.
+pub(crate) fn parse(format: DocumentFormat, findings: &mut Findings<'_>) -> Option<Node> {
+    let text = findings.source().text();
+    let mut builder = Builder::new(RepeatedKeys::Refuse);
+    let root = limits::check_size(text.len()).and_then(|()| match format {
+        DocumentFormat::Yaml => yaml::parse(text, &mut builder),
+        DocumentFormat::Json => json::parse(text, &mut builder),
+    });
+    let mut errors = builder.into_errors();
+    if let Err(fatal) = &root {
+        // A fault that was passed over may stop the parse after all, as `{{ x }}/y` does.
+        errors.retain(|error| error.span.start() != fatal.span.start());
+    }
+    for error in errors.iter().chain(root.as_ref().err()) {
+        findings.error(error.span, &FieldPath::ROOT, &error.message);
+    }
+    root.ok()
+}
+
+/// Parses JSON that is not a file of its own, such as an option's value.
+pub(crate) fn parse_json(text: &str, repeated_keys: RepeatedKeys) -> Result<Node, SyntaxError> {
+    limits::check_size(text.len())?;
+    let mut builder = Builder::new(repeated_keys);
+    let root = json::parse(text, &mut builder);
+    builder.into_errors().into_iter().next().map_or(root, Err)
+}

@@ -1,0 +1,72 @@
+//! What is wrong with a file, and how that prints.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Diagnostic, FieldPath, Severity, Source, Span, printable, write_caret};
+
+/// The findings about one file, in the order of the file. As an error, it has at least one error.
+///
+/// It prints each finding with the file's name, the place, and the source under a caret.
+#[derive(Clone, Debug)]
+pub struct Report {
+    file: Arc<str>,
+    source: Arc<Source>,
+    findings: Vec<Diagnostic>,
+}
+
+impl Report {
+    pub(crate) fn new(file: &Arc<str>, source: &Arc<Source>, findings: Vec<Diagnostic>) -> Self {
+        Self { file: Arc::clone(file), source: Arc::clone(source), findings }
+    }
+
+    /// The report on a file of which there is no text to show.
+    pub(crate) fn without_text(file: &str, finding: Diagnostic) -> Self {
+        Self { file: file.into(), source: Arc::new(Source::new("")), findings: vec![finding] }
+    }
+
+    /// The report on a file that could not be had.
+    pub(crate) fn unreadable(file: &str, message: &str) -> Self {
+        Self::without_text(
+            file,
+            Diagnostic::new(Severity::Error, &Source::new(""), Span::at(0), &FieldPath::ROOT, message),
+        )
+    }
+
+    /// The name of the file.
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// The text that the findings' spans point into; empty if the file could not be decoded.
+    pub fn text(&self) -> &str {
+        self.source.text()
+    }
+
+    /// The findings.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.findings
+    }
+
+    /// Whether any finding is an error.
+    pub fn has_errors(&self) -> bool {
+        self.findings.iter().any(|finding| finding.severity() == Severity::Error)
+    }
+
+    /// `Ok` unless there is an error.
+    pub(crate) fn into_result(self) -> Result<Self, Self> {
+        if self.has_errors() { Err(self) } else { Ok(self) }
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (position, finding) in self.findings.iter().enumerate() {
+            write!(f, "{}{}:{finding}", if position > 0 { "\n" } else { "" }, printable(&self.file))?;
+            write_caret(f, self.text(), finding.span())?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Report {}
