@@ -2,10 +2,10 @@
 # whatever was computed only to be counted.
 
 /^impl Meter \{/,/^\}/ {
-    s/fn (charge|step|reserve|hold|replay|next_expression)\(.*\{$/& return Ok(());/
+    s/fn (charge|charge_instruction|reserve|hold|replay|next_expression)\(.*\{$/& return Ok(());/
     s/fn release\(.*\{$/& return;/
     s/fn room\(.*\{$/& return usize::MAX >> 4;/
-    s/fn affords\(.*\{$/& return true;/
+    s/fn can_replay\(.*\{$/& return true;/
 }
 
 # Where the loop has already reserved a value, it counts it directly.

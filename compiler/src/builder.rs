@@ -1,5 +1,6 @@
 //! Making the IR. Each constructor folds its node if it can, so compiling is partial evaluation.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use jobexpr_vm::types::Types;
@@ -18,13 +19,19 @@ pub struct Workspace {
     /// The tree, and the values of constants.
     pub arena: Arena,
     pub(crate) patterns: PatternCache,
+    /// The overhead of all the folds so far.
+    pub(crate) overhead_ticks: Cell<u64>,
 }
 
 impl Default for Workspace {
     fn default() -> Self {
         /// Enough for most expressions, so that the arena is allocated once.
         const USUAL_BYTES: usize = 4000;
-        Self { arena: Arena::with_capacity(USUAL_BYTES), patterns: PatternCache::default() }
+        Self {
+            arena: Arena::with_capacity(USUAL_BYTES),
+            patterns: PatternCache::default(),
+            overhead_ticks: Cell::new(0),
+        }
     }
 }
 
@@ -274,8 +281,8 @@ impl<'c> Builder<'c> {
         otherwise: Expr<'c>,
         span: Span,
     ) -> Expr<'c> {
-        if let (Some(truth), Some((_, receipt))) = (self.decided(condition), condition.known()) {
-            let receipt = Receipt { operations: receipt.operations + u64::from(cost), ..receipt };
+        if let (Some(truth), Some((_, folded))) = (self.decided(condition), condition.known()) {
+            let receipt = Receipt { operations: folded.operations + u64::from(cost), ..folded };
             return self.after(receipt, if truth { then } else { otherwise }, span);
         }
         let types = if condition.types.is_never() { Types::NEVER } else { then.types | otherwise.types };

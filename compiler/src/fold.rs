@@ -87,8 +87,11 @@ impl<'c> Builder<'c> {
         let frame = arena.bump().alloc_slice_copy(&constants);
         let used_before = arena.used();
         let mut cx = Context::new(arena, &self.workspace.patterns, self.settings, self.budget.each);
+        // All the folds of a workspace share one limit on overhead.
+        cx.meter.add_overhead(self.workspace.overhead_ticks.get());
         let garbage = self.budget.each.memory.saturating_mul(16).min(self.budget.memory as usize);
         let outcome = evaluate_constant(&code, frame, &mut cx, garbage);
+        self.workspace.overhead_ticks.set(cx.meter.overhead_ticks());
 
         let receipt = cx.meter.receipt();
         // The receipts of folded arguments are paid again, but their work is not done again.

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use jobexpr_vm::builtins::gcw::{Tag, check_length, type_name, write_printed};
 use jobexpr_vm::types::Shape;
-use jobexpr_vm::{Arena, Error, Meter, Receipt, Value, excerpt};
+use jobexpr_vm::{Arena, Error, Value, excerpt, Budget};
 
 use super::embedded::{Embedded, expressions};
 use super::file::WorkflowFile;
@@ -18,12 +18,12 @@ pub fn render(compiler: &Compiler, file: &SourceFile) -> Result<ExprValue, Repor
     })
 }
 
-/// Runs a document's expressions, each under the limits of one and all under those of a series.
+/// Runs a document's expressions, each under the limits of one and all under one budget.
 struct Evaluator {
     compiler: Compiler,
     inputs: Inputs,
     vm: Vm,
-    used: Receipt,
+    budget: Budget,
 }
 
 impl Evaluator {
@@ -36,7 +36,7 @@ impl Evaluator {
         for (slot, (name, value)) in slots.into_iter().zip(host.constants()) {
             inputs.set(slot, value).map_err(|error| format!("the value of {}: {error}", excerpt(name)))?;
         }
-        Ok(Self { compiler, inputs, vm: Vm::with_limits(host.limits), used: Receipt::default() })
+        Ok(Self { compiler, inputs, vm: Vm::with_limits(host.limits), budget: Budget::new(host.limits.0) })
     }
 
     /// Gives `keep` the expression's value, once there is known to be room for a copy of it.
@@ -47,13 +47,13 @@ impl Evaluator {
     ) -> jobexpr_vm::Result<T> {
         /// About what compiling costs, in operations, besides one for each byte.
         const COMPILING: usize = 16;
-        let meter = Meter::new(self.vm.limits().0);
         let program = self.compiler.compile(embedded.source).map_err(|error| embedded.locate(error.fault))?;
         let output = self.vm.run(&program, &self.inputs).map_err(|error| embedded.locate(error.fault))?;
-        self.used.operations += output.operations() + (COMPILING + embedded.source.len()) as u64;
-        self.used.peak_memory += output.value().0.footprint();
-        let kept = meter.check_series(self.used).and_then(|()| keep(output.value().0));
-        self.used.operations += self.vm.0.unreported_operations();
+        let value = output.value().0;
+        let operations = output.operations() + (COMPILING + embedded.source.len()) as u64;
+        let kept = self.budget.charge(operations, value.footprint()).and_then(|()| keep(value));
+        // The machine cannot be asked until its result is no longer borrowed.
+        self.budget.add(self.vm.0.last_overhead(), 0);
         kept.map_err(|fault| embedded.locate(fault))
     }
 

@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 
 use hashbrown::{HashMap, HashSet};
-use jobexpr_vm::{error, excerpt};
+use jobexpr_vm::{error, excerpt, Budget};
 
 use super::rule::Rule;
 use super::workflow::{Loaded, Workflow};
@@ -23,12 +23,12 @@ const MOST_WARNINGS: usize = 1000;
 
 /// Which rule makes each file, known by a hash that is too long to collide.
 #[derive(Default)]
-struct Makers {
+struct Producers {
     hashers: [RandomState; 2],
     rules: HashMap<[u64; 2], u64>,
 }
 
-impl Makers {
+impl Producers {
     fn add(&mut self, file: &str, rule: u64) -> jobexpr_vm::Result<()> {
         let key = self.hashers.each_ref().map(|hasher| hasher.hash_one(file));
         match self.rules.get(&key) {
@@ -50,15 +50,16 @@ pub fn rules(workflow: &Workflow, most_rules: u64) -> Report {
         findings.warning(place(document.tree.span(*section)), &FieldPath::ROOT, warning);
     }
     let most_operations =
-        most_rules.saturating_mul(OPERATIONS_PER_RULE).max(document.limits.for_a_series().operations);
-    let (mut walk, mut makers, mut warnings_left) = (workflow.walk(), Makers::default(), 0..MOST_WARNINGS);
+        most_rules.saturating_mul(OPERATIONS_PER_RULE).max(document.limits.combined().operations);
+    let budget = Budget::for_activity("checking the rules", most_operations);
+    let (mut walk, mut producers, mut warnings_left) = (workflow.walk().with_budget(budget), Producers::default(), 0..MOST_WARNINGS);
     let (mut failed, mut warned, mut limit_faults, mut position) = (HashSet::new(), HashSet::new(), 0, 0);
     while limit_faults < MOST_LIMIT_FAULTS {
         let (found, at) = (walk.seek(position), position);
         let rule_span = walk.rule_span();
         let checked = match found {
             Ok(false) => break,
-            Ok(true) if position == most_rules || walk.total_spent > most_operations => {
+            Ok(true) if position == most_rules || walk.is_over_budget() => {
                 findings.warning(
                     place(rule_span),
                     &FieldPath::ROOT,
@@ -75,7 +76,7 @@ pub fn rules(workflow: &Workflow, most_rules: u64) -> Report {
                     }
                 };
                 walk.read_rule(|value| {
-                    Rule::read(value, &mut warn)?.outputs().try_for_each(|file| makers.add(file, at))
+                    Rule::read(value, &mut warn)?.outputs().try_for_each(|file| producers.add(file, at))
                 })
             }
             Err(error) => {

@@ -8,9 +8,7 @@ use jobexpr_compiler::jx::{self, Clause, Definitions, Lowering, NodeId, Tree};
 use jobexpr_compiler::{Builder, Expr, Mode, Scope, Symbol, Workspace};
 use jobexpr_vm::builtins::jx::VALUES;
 use jobexpr_vm::types::Types;
-use jobexpr_vm::{
-    Arena, Error, Limits, Machine, Meter, Program, Receipt, Result, Settings, Value, unmetered,
-};
+use jobexpr_vm::{Arena, Error, Limits, Machine, Program, Result, Settings, Value, unmetered, Budget};
 
 use crate::engine::{Compiler, ExprValue};
 use crate::source::{FieldPath, Report, SourceFile, Span};
@@ -101,9 +99,10 @@ impl Document {
         self.globals.push(value);
     }
 
-    /// Evaluates each definition once. One that fails may only lack a loop variable, so it is left to
-    /// be evaluated where it is used.
+    /// Evaluates each definition once. A definition can fail here just because it names a loop
+    /// variable, so one that fails is evaluated again wherever it is used.
     fn define(&mut self) -> Result<()> {
+        const OPERATIONS_TO_COMPILE_AN_INSTRUCTION: u64 = 4;
         let root = self.tree.kind(self.tree.root());
         let sections = if let jx::Kind::Object(sections) = root { &sections[..] } else { &[] };
         let Some(define) =
@@ -119,25 +118,25 @@ impl Document {
         entries.retain(|(name, _)| !self.positions.contains_key(*name));
         self.definitions = Definitions::new(&self.tree, entries);
 
-        let (mut machine, mut spent) = (Machine::new(self.limits), Receipt::default());
+        let (mut machine, mut budget) = (Machine::new(self.limits), Budget::new(self.limits));
         for name in self.definitions.names() {
             let Some(node) = self.definitions.node(&name) else { continue };
             let place = self.tree.span(node);
             let program =
                 self.compile(Mode::Literal, &[], |lowering| lowering.definition(&name, node, place))?;
-            spent.operations += 4 * program.code.instructions.len() as u64;
+            budget.add(OPERATIONS_TO_COMPILE_AN_INSTRUCTION * program.code.instructions.len() as u64, 0);
             let outcome = machine.run(&program, &&*self).map(|outcome| ExprValue::copy_of(outcome.value));
-            spent.operations += machine.last_operations() + machine.unreported_operations();
+            budget.add(machine.last_work(), 0);
             match outcome {
                 Ok(value) => {
-                    spent.peak_memory += value.raw().footprint();
+                    budget.add(0, value.raw().footprint());
                     self.add_global(&name, value);
                     self.definitions.set_evaluated(&name);
                 }
                 Err(error) if error.name() == Some(Lowering::CYCLE) => return Err(error),
                 Err(_) => {}
             }
-            Meter::new(self.limits).check_series(spent).map_err(|error| error.at(place))?;
+            budget.check().map_err(|error| error.at(place))?;
         }
         Ok(())
     }

@@ -1,20 +1,26 @@
 //! Going through a workflow's rules without holding them.
 //!
-//! The `rules` are a series of generators, each a rule with the clauses that repeat it. The innermost
-//! clauses, as far as they have no filter and do not depend on one another, make a *block* in which a
-//! rule is found by division. Only the clauses outside those are gone through.
+//! The `rules` are split into *generators*: each is a rule with the `for` clauses that repeat it.
+//! Clauses with a filter, and those that an inner clause depends on, have to be stepped through.
+//! The clauses inside those form a *block*: a plain product, like a parameter space, whose size is
+//! found by multiplying and whose nth rule is found by dividing.
 
 use jobexpr_compiler::Mode;
 use jobexpr_compiler::jx::{Clause, Kind, NodeId};
 use jobexpr_vm::builtins::common::int_sequence;
 use jobexpr_vm::builtins::jx::{Fault, range_bounds, type_name};
-use jobexpr_vm::{Arena, Error, Inputs, Machine, Meter, Program, Receipt, Result, Span, Value, error};
+use jobexpr_vm::{Arena, Error, Inputs, Machine, Program, Result, Span, Value, error, Budget};
 
 use super::document::{Document, message, span};
 use super::rule::check_size;
 use crate::engine::{ExprValue, ValueRef};
 use crate::output::TaskError;
 use crate::source::FieldPath;
+
+/// What the walk's own work costs: compiling a rule, reading one, and copying a clause's array.
+const BYTES_COMPILED_PER_OPERATION: u64 = 16;
+const BYTES_READ_PER_OPERATION: u64 = 64;
+const BYTES_COPIED_PER_OPERATION: u64 = 256;
 
 /// One source of rules.
 #[derive(Clone, Copy)]
@@ -71,6 +77,13 @@ impl Source {
             Self::Array(array) => array.raw().as_list().map_or(0, |items| items.len() as u64),
         }
     }
+
+    fn footprint(&self) -> usize {
+        match self {
+            Self::Ints { .. } => 0,
+            Self::Array(array) => array.raw().footprint(),
+        }
+    }
 }
 
 /// A clause's code.
@@ -79,14 +92,14 @@ struct Level {
     is_range: bool,
     span: Span,
     filter: Option<Program>,
-    /// How many of the outer clauses, from the first, its source needs.
+    /// The number of outer clauses, counted from the outermost, that its source may depend on.
     needs: usize,
 }
 
 /// The values of the loop variables.
 struct Variables<'w> {
     globals: &'w [ExprValue],
-    /// For each clause whose source is known, that and the position in it.
+    /// For each open clause, its source and the current position in it.
     levels: Vec<(Source, u64)>,
 }
 
@@ -116,7 +129,7 @@ impl<'v> Inputs<'v> for &'v Variables<'_> {
     }
 }
 
-/// A place among the rules. It only moves forward.
+/// A cursor over the rules. It only moves forward.
 pub struct Walk<'w> {
     document: &'w Document,
     generators: std::slice::Iter<'w, Generator>,
@@ -128,14 +141,14 @@ pub struct Walk<'w> {
     rule: Option<NodeId>,
     rule_span: Span,
     program: Option<Program>,
-    /// The number of levels outside the block.
+    /// The number of levels outside the block, which are stepped through.
     walked: usize,
     /// The positions of the current block.
     block: std::ops::Range<u64>,
-    /// The operations since the last block.
-    spent: u64,
-    /// The operations of all the searches and rules so far.
-    pub total_spent: u64,
+    /// Bounds the search for the next block, which has the operation limit of one expression.
+    search_budget: Budget,
+    /// Counts all the searches and rules so far. It has no limit unless one is set.
+    total_budget: Budget,
 }
 
 impl<'w> Walk<'w> {
@@ -152,26 +165,34 @@ impl<'w> Walk<'w> {
             program: None,
             walked: 0,
             block: 0..0,
-            spent: 0,
-            total_spent: 0,
+            search_budget: Budget::for_activity("the search for the next rule", document.limits.operations),
+            total_budget: Budget::for_activity("going through the rules", u64::MAX),
         }
+    }
+
+    /// Counts all the work of the walk against `budget`. The caller decides when to stop.
+    pub fn with_budget(self, budget: Budget) -> Self {
+        Self { total_budget: budget, ..self }
+    }
+
+    /// Whether the work so far exceeds the budget given to [`with_budget`](Self::with_budget).
+    pub fn is_over_budget(&self) -> bool {
+        self.total_budget.is_exceeded()
     }
 
     /// The number of rules.
     pub fn count(mut self) -> std::result::Result<u64, TaskError> {
         const OPERATION_LIMITS: u64 = 100;
         let limit = self.document.limits.operations.saturating_mul(OPERATION_LIMITS);
+        self.total_budget = Budget::for_activity("counting the rules", limit);
         while self.next_block().map_err(|error| self.failure(self.block.end, &error))? {
-            if self.total_spent > limit {
-                let error =
-                    error!(OperationLimit, "counting the rules exceeds the limit of {limit} operations");
-                return Err(self.failure(self.block.end, &error.at(self.rule_span)));
-            }
+            self.total_budget.check().map_err(|error| self.failure(self.block.end, &error.at(self.rule_span)))?;
         }
         Ok(self.block.end)
     }
 
-    /// Lends the rule at `position` to `read`, whose error is placed at the rule. `None` is the end.
+    /// Calls `read` with the rule at `position`, and gives any error the rule's span. `None` means that
+    /// there are no more rules.
     #[inline]
     pub fn with_rule<T>(
         &mut self,
@@ -200,11 +221,11 @@ impl<'w> Walk<'w> {
         Ok(true)
     }
 
-    /// Lends the current rule to `read`.
+    /// Calls `read` with the current rule.
     #[inline]
     pub fn read_rule<T>(&mut self, read: impl FnOnce(Value<'_>) -> Result<T>) -> Result<T> {
         let limits = self.document.limits;
-        // A line may have a file's name twice.
+        // A file's name can appear twice in the output, so the rule is measured as two copies.
         let read = |rule| check_size("the rule", rule, 2, limits).and_then(|()| read(rule));
         let Some(rule) = self.rule else {
             return read(self.variables.value(0)).map_err(|error| error.at(self.rule_span));
@@ -215,7 +236,7 @@ impl<'w> Walk<'w> {
             none => {
                 let program =
                     self.document.compile(mode, self.clauses, |lowering| lowering.expression(rule))?;
-                self.total_spent += program.size() as u64 / 16;
+                self.total_budget.add(program.size() as u64 / BYTES_COMPILED_PER_OPERATION, 0);
                 none.insert(program)
             }
         };
@@ -224,7 +245,7 @@ impl<'w> Walk<'w> {
             bytes = outcome.value.footprint() as u64;
             read(outcome.value).map_err(|error| error.at(self.rule_span))
         });
-        self.total_spent += self.last_work() + bytes / 64;
+        self.total_budget.add(self.machine.last_work() + bytes / BYTES_READ_PER_OPERATION, 0);
         result
     }
 
@@ -265,7 +286,7 @@ impl<'w> Walk<'w> {
 
     /// Moves to the next block that has a rule.
     fn next_block(&mut self) -> Result<bool> {
-        self.spent = 0;
+        self.search_budget.reset();
         loop {
             let is_inside = self.walked > 0 && self.advance(self.walked - 1, true)?;
             if !is_inside {
@@ -338,18 +359,18 @@ impl<'w> Walk<'w> {
         })
     }
 
-    /// Finds the next values of the walked levels that pass their filters: by going on at `depth`, or
-    /// else by starting it.
-    fn advance(&mut self, mut depth: usize, mut goes_on: bool) -> Result<bool> {
+    /// Finds the next values of the levels outside the block that pass their filters. It begins with
+    /// the next item of level `depth` if `is_open`, and otherwise with its first.
+    fn advance(&mut self, mut depth: usize, mut is_open: bool) -> Result<bool> {
         loop {
-            if goes_on {
+            if is_open {
                 self.variables.levels[depth].1 += 1
             } else {
                 self.open(depth)?
             }
-            self.spend(1)?;
+            self.charge_search(1)?;
             let (source, position) = &self.variables.levels[depth];
-            (depth, goes_on) = match *position < source.len() {
+            (depth, is_open) = match *position < source.len() {
                 false if depth == 0 => return Ok(false),
                 false => (depth - 1, true),
                 true if !self.passes(depth)? => (depth, true),
@@ -362,7 +383,7 @@ impl<'w> Walk<'w> {
     fn passes(&mut self, depth: usize) -> Result<bool> {
         let Some(filter) = &self.levels[depth].filter else { return Ok(true) };
         let passes = matches!(self.machine.run(filter, &&self.variables)?.value, Value::True);
-        self.spend(self.last_work()).map(|()| passes)
+        self.charge_search(self.machine.last_work()).map(|()| passes)
     }
 
     /// Puts a level at its first item. A source that needs no other level is evaluated only once.
@@ -386,18 +407,14 @@ impl<'w> Walk<'w> {
                     .at(level.span));
             }
         };
-        let copied = value.footprint() as u64 / 256;
+        let copying = value.footprint() as u64 / BYTES_COPIED_PER_OPERATION;
         match self.variables.levels.get_mut(depth) {
             Some(known) => *known = (source, 0),
             None => self.variables.levels.push((source, 0)),
         }
-        let held =
-            self.variables.levels.iter().map(|(source, _)| {
-                if let Source::Array(array) = source { array.raw().footprint() } else { 0 }
-            });
-        let held = Receipt { operations: 0, peak_memory: held.sum() };
-        Meter::new(self.document.limits).check_series(held).map_err(|error| error.at(level.span))?;
-        self.spend(self.last_work() + copied)
+        let held_bytes = self.variables.levels.iter().map(|(source, _)| source.footprint()).sum();
+        Budget::new(self.document.limits).charge(0, held_bytes).map_err(|error| error.at(level.span))?;
+        self.charge_search(self.machine.last_work() + copying)
     }
 
     /// Opens the levels of the block, and gives its number of rules.
@@ -411,22 +428,10 @@ impl<'w> Walk<'w> {
         })
     }
 
-    fn last_work(&self) -> u64 {
-        self.machine.last_operations() + self.machine.unreported_operations()
-    }
-
-    /// The search for each rule has the operation limit of one expression.
-    fn spend(&mut self, operations: u64) -> Result<()> {
-        self.spent += operations;
-        self.total_spent += operations;
-        match self.document.limits.operations {
-            limit if self.spent > limit => Err(error!(
-                OperationLimit,
-                "the search for the next rule exceeds the limit of {limit} operations"
-            )
-            .at(self.rule_span)),
-            _ => Ok(()),
-        }
+    /// Charges for work done in search of the next rule.
+    fn charge_search(&mut self, operations: u64) -> Result<()> {
+        self.total_budget.add(operations, 0);
+        self.search_budget.charge(operations, 0).map_err(|error| error.at(self.rule_span))
     }
 }
 

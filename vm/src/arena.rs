@@ -30,7 +30,7 @@ impl Arena {
         self.0.allocated_bytes()
     }
 
-    /// The bytes handed out, or passed over, since the last reset.
+    /// The bytes allocated since the last reset, including the unused ends of full chunks.
     #[inline]
     pub fn used(&self) -> usize {
         self.0.allocated_bytes() - self.0.chunk_capacity()
@@ -100,7 +100,8 @@ impl Arena {
 
 struct Copier<'a> {
     arena: &'a Arena,
-    /// The copies of large values, by the address of the original. A path shares that with its text.
+    /// The copies of large values, by the address of the original and whether it is a path. A path
+    /// and its text can have the same address.
     copied: HashMap<(usize, bool), Value<'a>>,
 }
 

@@ -30,7 +30,7 @@ pub(crate) fn run_blocks<'a>(
     let cost = Receipt { operations, peak_memory: size_of::<[Value; BLOCK]>() };
     let mut table = Table { columns: [[0; BLOCK]; MOST_COLUMNS], first: next.to, slots };
     let mut done = 0;
-    while meter.affords(cost)
+    while meter.can_replay(cost)
         && table.load(slots[usize::from(next.a)], done).is_some()
         && body.iter().all(|step| table.apply(step).is_some())
         && let Some(column) = table.column(push.a)

@@ -27,11 +27,11 @@ pub struct Settings {
     pub revision: Revision,
 }
 
-/// The surroundings of one evaluation.
+/// The state that all the built-ins of one evaluation share.
 pub struct Context<'a> {
     /// Where new values go. Anything whose size depends on the data needs a reservation first.
     pub arena: &'a Arena,
-    /// The account of operations and memory.
+    /// What the evaluation has used.
     pub meter: Meter,
     /// The program's settings.
     pub settings: Settings,
@@ -40,7 +40,7 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    /// A context with nothing spent.
+    /// A context with nothing used.
     #[inline]
     pub fn new(arena: &'a Arena, patterns: &'a PatternCache, settings: Settings, limits: Limits) -> Self {
         Self { arena, meter: Meter::new(limits), settings, patterns, last_sequence: None }
@@ -149,8 +149,10 @@ impl<'a> Context<'a> {
     }
 }
 
-/// Lends a context to `work` on a host's own data, outside any evaluation. It must use no pattern.
-/// Memory is bounded only against such things as a vast range that is turned into a list.
+/// Runs `work` outside any evaluation, to convert a host's own data. It must use no pattern.
+///
+/// There is no operation limit. The memory limit is 2 GiB, only to stop such things as a vast range
+/// being turned into a list.
 pub fn unmetered<'a, T>(arena: &'a Arena, settings: Settings, work: impl FnOnce(&mut Context<'a>) -> T) -> T {
     let limits = Limits { operations: u64::MAX, memory: 2 << 30 };
     // An empty cache owns no memory, so it needs no drop.

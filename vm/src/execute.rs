@@ -10,18 +10,18 @@ pub(crate) struct Frame<'a, 'c> {
     pub code: &'c Code,
     /// Constants and inputs, then the stack.
     pub slots: &'a mut [Value<'a>],
-    /// The runs of arguments that `Mark` started, such as the items of a comprehension so far.
+    /// The argument lists that `Mark` started, such as the items of a comprehension so far.
     pub arguments: Vec<Value<'a>>,
     /// The constants that `Load` reads.
     pub constants: &'a [Value<'a>],
-    /// What the runs of a series pass on. A run on its own has none.
+    /// Values that earlier runs left for this one. Empty if it runs on its own.
     pub memos: &'a [Memo],
     pub progress: Progress,
-    /// How far the arena may outgrow the live values.
-    pub allowance: isize,
+    /// How far the arena may outgrow the live values before a collection, in bytes.
+    pub garbage_limit: isize,
 }
 
-/// Where a run stands.
+/// How far a run has got.
 #[derive(Default)]
 pub(crate) struct Progress {
     /// The next instruction.
@@ -34,8 +34,8 @@ pub(crate) struct Progress {
 pub(crate) enum Stop<'a> {
     /// The program ended.
     Returned(Value<'a>),
-    /// The arena has outgrown its allowance. Only the slots below `top` are live.
-    Crowded { top: usize },
+    /// The arena holds too much garbage. Only the slots below `top` are live.
+    NeedsCollection { top: usize },
 }
 
 /// Runs code that reads no input, to fold it. `constants` is laid out as a program's are.
@@ -47,18 +47,18 @@ pub fn evaluate_constant<'a>(
     garbage: usize,
 ) -> Option<Result<Value<'a>>> {
     let (slots, constants) = constants.split_at_mut(code.frame_size);
-    let (progress, allowance) = (Progress::default(), (cx.arena.used() + garbage) as isize);
+    let (progress, garbage_limit) = (Progress::default(), (cx.arena.used() + garbage) as isize);
     match execute(
-        &mut Frame { code, slots, arguments: Vec::new(), constants, memos: &[], progress, allowance },
+        &mut Frame { code, slots, arguments: Vec::new(), constants, memos: &[], progress, garbage_limit },
         cx,
     ) {
         Ok(Stop::Returned(value)) => Some(Ok(value)),
-        Ok(Stop::Crowded { .. }) => None,
+        Ok(Stop::NeedsCollection { .. }) => None,
         Err(error) => Some(Err(error)),
     }
 }
 
-/// Runs on until the program ends, fails, or makes too much garbage.
+/// Runs until the program ends, fails, or makes too much garbage.
 #[inline(always)]
 pub(crate) fn execute<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<'a>> {
     loop {
@@ -69,7 +69,8 @@ pub(crate) fn execute<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Re
     }
 }
 
-/// Places an error, and either hands it to the handler that covers it or gives it back.
+/// Gives an error its span. Then it jumps to the handler that covers the failed instruction, or
+/// returns the error if there is none.
 #[cold]
 fn enter_handler(code: &Code, progress: &mut Progress, error: Error) -> Result<()> {
     let failed = progress.position - 1;
@@ -110,7 +111,7 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
 
     loop {
         let step = ahead.next().expect("a program ends by returning");
-        attempt!(cx.meter.step(step.cost));
+        attempt!(cx.meter.charge_instruction(step.cost));
 
         macro_rules! slot {
             ($field:ident) => {
@@ -158,10 +159,10 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
         macro_rules! produce {
             ($operands:expr, $value:expr) => {{
                 let value = $value;
-                attempt!(settle(cx, step, $operands, value));
+                attempt!(account_for(cx, step, $operands, value));
                 slot!(to) = value;
-                if is_crowded(cx, frame.allowance) {
-                    stop!(Ok(Stop::Crowded { top: usize::from(step.to) + 1 }));
+                if needs_collection(cx, frame.garbage_limit) {
+                    stop!(Ok(Stop::NeedsCollection { top: usize::from(step.to) + 1 }));
                 }
             }};
         }
@@ -225,7 +226,7 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
             }
             Opcode::PathToString => {
                 let path @ Value::Path(inner) = slot!(a) else { stop!(Err(Error::misfit())) };
-                attempt!(settle(cx, step, &[path], inner.as_string()));
+                attempt!(account_for(cx, step, &[path], inner.as_string()));
                 slot!(to) = inner.as_string();
             }
             Opcode::Not => slot!(to) = (!slot!(a.as_bool)).into(),
@@ -275,9 +276,9 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
                 attempt!(cx.meter.charge(count));
                 let mut done = 0;
                 if count >= columns::BLOCK as u64 {
-                    let turn = &frame.code.instructions
+                    let body = &frame.code.instructions
                         [frame.code.instructions.len() - ahead.len()..=step.index as usize];
-                    done = columns::run_blocks(turn, slots, &mut frame.arguments, &mut cx.meter);
+                    done = columns::run_blocks(body, slots, &mut frame.arguments, &mut cx.meter);
                 }
                 slot!(to) = Value::Int(done as i64);
                 jump!();
@@ -312,16 +313,22 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
     }
 }
 
-/// Garbage is allowed in proportion to the live values, so that it pays for copying them.
+/// Whether the arena holds too much garbage. A collection copies the live values, so the more there
+/// are, the more garbage is tolerated: the total copied stays proportional to the total allocated.
 #[inline(always)]
-fn is_crowded(cx: &Context<'_>, allowance: isize) -> bool {
-    cx.arena.capacity() as isize > allowance
-        && cx.arena.used() as isize > (cx.meter.live + cx.meter.live / 4) as isize + allowance
+fn needs_collection(cx: &Context<'_>, garbage_limit: isize) -> bool {
+    cx.arena.capacity() as isize > garbage_limit
+        && cx.arena.used() as isize > (cx.meter.live + cx.meter.live / 4) as isize + garbage_limit
 }
 
 /// Releases the operands that `step` consumes, and holds its result.
 #[inline(always)]
-fn settle(cx: &mut Context<'_>, step: &Instruction, operands: &[Value<'_>], result: Value<'_>) -> Result<()> {
+fn account_for(
+    cx: &mut Context<'_>,
+    step: &Instruction,
+    operands: &[Value<'_>],
+    result: Value<'_>,
+) -> Result<()> {
     if step.consumes != 0 {
         for (position, operand) in operands.iter().enumerate() {
             if step.consumes >> position & 1 == 1 {

@@ -32,10 +32,11 @@ impl Frozen {
         Self::copy_of_live(values, 0)
     }
 
-    /// A copy of `values`, of which `live` bytes are known to have been counted.
+    /// A copy of `values`, given that the meter counts `live` bytes for them.
     pub(crate) fn copy_of_live(values: &[Value<'_>], live: usize) -> Self {
-        // Sizing the arena saves growing it by doubling. Shared parts make footprints overstate, and
-        // padding makes them understate by up to a quarter.
+        // An arena of the right size need not grow by doubling. Footprints are only a guess at that
+        // size: they count a shared part many times, so the guess is capped, and they leave out
+        // padding, which can add a quarter.
         const LARGEST_GUESS: usize = 1 << 20;
         let largest = LARGEST_GUESS + live + live / 4;
         let guess =

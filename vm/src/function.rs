@@ -27,7 +27,7 @@ pub struct Builtin {
     pub cost: u16,
     /// An instruction that does the same as the body, and the relation that it tests.
     pub instruction: Option<(Opcode, Relation)>,
-    /// What can be done when compiling.
+    /// Specialises the built-in for its constant arguments, when compiling.
     pub prepare: Option<Prepare>,
     /// The result type, where the signature cannot say it.
     pub typing: Option<Typing>,
@@ -129,13 +129,13 @@ pub trait Function: Send + Sync {
         0
     }
 
-    /// What making it counts for, in bytes, against the budget of a compilation.
+    /// What preparing it costs, in bytes. A compilation stops preparing functions past a total.
     fn preparation_cost(&self) -> usize {
         self.size()
     }
 }
 
-/// An error is the function that raises it.
+/// Calling an error raises it. This is how code that always fails is compiled.
 impl Function for Error {
     fn name(&self) -> &str {
         "raise"

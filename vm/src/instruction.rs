@@ -107,14 +107,14 @@ macro_rules! opcodes {
 }
 
 opcodes! {
-    Charge()                              "Does nothing but pay its cost.";
+    Charge()                              "Does nothing but charge its cost.";
     Copy(To, A)                           "`to = a`, with no change in live memory.";
     Keep(To, A)                           "`to = a`, counted as a new value.";
     Drop(A)                               "Counts `a` as consumed.";
     Load(To, Constant)                    "`to` = a constant for which the frame had no room.";
-    Folded(To, A, Receipt)                "Pays for the work that once made `a`, then keeps it in `to`.";
-    Recall(To, Memo, Target)              "If the memo has a value, pays for it, keeps it in `to` and jumps.";
-    Remember(A, Memo)                     "Puts `a` in the memo, with what it cost since the `Recall`.";
+    Folded(To, A, Receipt)                "Charges the folded work that made `a`, then does `Keep`.";
+    Recall(To, Memo, Target)              "If the memo has a value, charges it, puts it in `to` and jumps.";
+    Remember(A, Memo)                     "Puts `a` in the memo, with the cost since the `Recall`.";
 
     AddInt(To, A, B)                      "`to = a + b`. Overflow is an error, here and below.";
     SubtractInt(To, A, B)                 "`to = a - b`.";
@@ -148,14 +148,14 @@ opcodes! {
     Call2(To, Function, A, B)             "`to = function(a, b)`.";
     Call3(To, Function, A, B, C)          "`to = function(a, b, c)`.";
     CallWith(To, Function, Operands)      "`to = function(...)`, on up to eight slots.";
-    Mark(To, B)                           "Starts a run of arguments, noting where in `to` and `b`.";
-    Push(A)                               "Adds `a` to the run of arguments, which takes `index` bytes more.";
-    CallMany(To, Function, B)             "`to = function(...)`, on the run that `Mark to, b` started.";
+    Mark(To, B)                           "Starts an argument list: `to` = its start, `b` = the live bytes.";
+    Push(A)                               "Adds `a` to the argument list, counting `index` bytes for its place.";
+    CallMany(To, Function, B)             "`to = function(...)`, on the list that `Mark to, b` started.";
 
-    Iterate(To, A, Target)                "Pays for each item of `a`, sets the cursor `to`, and jumps.";
+    Iterate(To, A, Target)                "Charges for each item of `a`, sets the cursor `to`, and jumps.";
     Next(To, A, B, Target)                "If `a` has an item at cursor `b`, puts it in `to` and jumps.";
 
-    NextExpression()                      "Gives what follows limits of its own.";
+    NextExpression()                      "Starts another expression, with full limits of its own.";
     Rethrow(A)                            "Ends a handler: raises its error again, with the note `a`.";
     Return(A)                             "Ends the program with `a`.";
     ReturnAll(A, Count)                   "Ends the program with the slots from `a` on, as a list.";
@@ -172,8 +172,8 @@ impl Opcode {
         }
     }
 
-    /// Whether the instruction can make a value with a footprint. Such a one settles the memory of
-    /// the operands that it consumes; before any other, they are dropped.
+    /// Whether the instruction can make a value with a footprint. If so, it also releases the memory
+    /// of the operands that it consumes. Any other instruction needs a `Drop` for each of those.
     pub fn allocates(self) -> bool {
         use Opcode::*;
         matches!(self, ConcatString | JoinPath | PathToString | Call1 | Call2 | Call3 | CallWith | CallMany)

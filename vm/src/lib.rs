@@ -5,6 +5,7 @@
 
 mod arena;
 mod arithmetic;
+mod budget;
 pub mod builtins;
 mod columns;
 mod context;
@@ -13,6 +14,7 @@ mod execute;
 mod frozen;
 mod function;
 mod instruction;
+mod limits;
 mod listing;
 mod machine;
 mod memo;
@@ -26,15 +28,17 @@ pub mod types;
 mod value;
 
 pub use arena::Arena;
+pub use budget::Budget;
 pub use context::{Context, Revision, Settings, unmetered};
 pub use error::{Error, ErrorKind, Result, Span, excerpt};
 pub use execute::evaluate_constant;
 pub use frozen::Frozen;
 pub use function::{Builtin, Callee, FromValue, Function, IntoValue};
 pub use instruction::{Instruction, Opcode, Operand, Relation, Slot};
+pub use limits::{Limits, Receipt};
 pub use machine::{Inputs, Machine, Outcome};
 pub use memo::Memos;
-pub use meter::{Limits, Meter, Receipt};
+pub use meter::Meter;
 pub use pattern::PatternCache;
 pub use program::{Code, Handler, Program};
 pub use value::{Entry, Float, List, MAX_VALUE_DEPTH, Map, Opaque, Spelled, Value};

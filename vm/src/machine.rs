@@ -1,9 +1,9 @@
-//! The driver around the dispatch loop. It owns the memory, and keeps it in step with live values.
+//! The driver around the dispatch loop. It owns the memory, and collects garbage.
 //!
 //! An arena frees nothing, so a run can make gigabytes of garbage with little alive. When the arena
-//! outgrows the live values by more than an allowance, the loop stops, the driver copies what the
-//! frame still holds into a [`Frozen`], and the run resumes on an empty arena. Values have no
-//! cycles and the frame is the only root, so a copy is all that it takes.
+//! outgrows the live values by too much, the loop stops. The driver copies what the frame still holds
+//! into a [`Frozen`], and the run resumes on an empty arena. That is the whole collector: values
+//! have no cycles, and the frame is the only root.
 
 use crate::execute::{Frame, Progress, Stop, execute};
 use crate::memo::Memo;
@@ -11,9 +11,6 @@ use crate::{Arena, Context, Frozen, Limits, Memos, Meter, PatternCache, Program,
 
 /// The garbage that a run may always make, and about the most memory that is kept between runs.
 const GARBAGE_FLOOR: usize = 2 << 20;
-
-/// A collection of more bytes than this works in fresh pages from the system, which is slow.
-const LARGE_COLLECTION: usize = 16 << 20;
 
 /// The values of a program's inputs.
 pub trait Inputs<'a> {
@@ -33,7 +30,7 @@ impl<'a> Inputs<'a> for [Value<'a>] {
     }
 }
 
-/// What a run gave, and what it cost.
+/// The result of a run, and what it used.
 #[derive(Clone, Copy, Debug)]
 pub struct Outcome<'a> {
     /// The result. It borrows from the machine, the program and the inputs.
@@ -54,6 +51,8 @@ pub struct Machine {
     arguments: Vec<Value<'static>>,
     patterns: PatternCache,
     last_operations: u64,
+    /// The overhead of the last run, in operations.
+    last_overhead: u64,
 }
 
 impl Machine {
@@ -62,10 +61,22 @@ impl Machine {
         Self { limits, ..Self::default() }
     }
 
-    /// The operations of the last run, whether it succeeded or not. One that failed after a
-    /// collection counts as having used all that it could.
-    pub fn last_operations(&self) -> u64 {
+    /// The operations of the last run, whether it succeeded or not. A run that failed after a
+    /// collection counts as having used its whole limit.
+    pub(crate) fn last_operations(&self) -> u64 {
         self.last_operations
+    }
+
+    /// The [overhead](Meter::overhead_ticks) of the last run, in operations.
+    pub fn last_overhead(&self) -> u64 {
+        self.last_overhead
+    }
+
+    /// The operations and the overhead of the last run together, in operations. This is what a
+    /// [`Budget`](crate::Budget) counts.
+    #[inline]
+    pub fn last_work(&self) -> u64 {
+        self.last_operations + self.last_overhead
     }
 
     /// Runs a program. Once the machine is warm, this does not call the system allocator.
@@ -78,7 +89,8 @@ impl Machine {
         self.run_with(program, inputs, &[])
     }
 
-    /// Runs a program that was compiled for a series. `memos` must be ready for this run.
+    /// Runs a program that reuses values from earlier runs. `memos` must have been
+    /// [advanced](Memos::advance) to this run.
     #[inline]
     pub fn run_in_series<'a, 'i: 'a>(
         &'a mut self,
@@ -108,24 +120,24 @@ impl Machine {
             frame.arguments = std::mem::take(&mut self.arguments);
         }
         let stop = execute(&mut frame, &mut cx);
-        if let Ok(Stop::Crowded { top }) = stop {
-            let suspended = Suspended::new(&mut frame, top, &cx);
-            self.last_operations = cx.meter.limits().operations;
-            let (result, receipt) = suspended.finish(program, inputs, &self.patterns, memos)?;
-            self.last_operations = receipt.operations;
-            return Ok(Outcome { value: self.collected_result.insert(result).values()[0], receipt });
+        if let Ok(Stop::NeedsCollection { top }) = stop {
+            let suspended = Suspended::new(&mut frame, top, &cx.meter);
+            let result = suspended.finish(program, inputs, &self.patterns, memos, &mut cx.meter);
+            let receipt = cx.meter.receipt();
+            self.last_operations =
+                if result.is_ok() { receipt.operations } else { cx.meter.limits().operations };
+            self.last_overhead = cx.meter.overhead_operations();
+            return Ok(Outcome { value: self.collected_result.insert(result?).values()[0], receipt });
         }
         if frame.arguments.capacity() > 0 {
             self.arguments = recycle(frame.arguments);
         }
         self.last_operations = cx.meter.receipt().operations;
-        let Stop::Returned(value) = stop? else { unreachable!("a crowded run was finished above") };
+        self.last_overhead = cx.meter.overhead_operations();
+        let Stop::Returned(value) = stop? else {
+            unreachable!("a run that needs a collection was finished above")
+        };
         Ok(Outcome { value, receipt: cx.meter.receipt() })
-    }
-
-    /// The pattern work and large collections of the last run, in operations. Its receipt leaves these out.
-    pub fn unreported_operations(&self) -> u64 {
-        self.patterns.operations()
     }
 
     #[cold]
@@ -146,8 +158,8 @@ fn new_frame<'a, 'i: 'a>(
     for &(slot, index) in &program.code.inputs {
         slots[usize::from(slot)] = inputs.get(index as usize, arena)?;
     }
-    let (progress, allowance) = (Progress::default(), GARBAGE_FLOOR as isize);
-    Ok(Frame { code: &program.code, slots, arguments: Vec::new(), constants, memos, progress, allowance })
+    let (progress, garbage_limit) = (Progress::default(), GARBAGE_FLOOR as isize);
+    Ok(Frame { code: &program.code, slots, arguments: Vec::new(), constants, memos, progress, garbage_limit })
 }
 
 /// Empties a vector and ends its borrow. Collecting in place keeps the allocation.
@@ -160,44 +172,36 @@ fn recycle(mut values: Vec<Value<'_>>) -> Vec<Value<'static>> {
     values.into_iter().map(|_| Value::Null).collect()
 }
 
-/// What a collection that drops and copies `bytes` is worth in operations. No count covers it, and a
-/// large value that stays alive is copied at every one.
-fn collection_operations(bytes: usize, limits: Limits) -> u64 {
-    const BYTES_PER_OPERATION: u64 = 128;
-    /// Enough to fill the memory limit by small steps, with a collection at each quarter more.
-    const MEMORY_LIMITS: u64 = 12;
-    let rate = BYTES_PER_OPERATION.max(limits.memory as u64 * MEMORY_LIMITS / limits.allowance());
-    if bytes > LARGE_COLLECTION { bytes as u64 / rate } else { 0 }
-}
-
-/// A run between two arenas.
+/// A run that has stopped for a collection, with a copy of all that it still needs.
 struct Suspended {
     /// The pending arguments, then the stack.
     survivors: Frozen,
     argument_count: usize,
     progress: Progress,
-    meter: Meter,
 }
 
 impl Suspended {
     #[cold]
-    fn new(frame: &mut Frame<'_, '_>, top: usize, cx: &Context<'_>) -> Self {
-        let (mut roots, progress) =
-            (std::mem::take(&mut frame.arguments), std::mem::take(&mut frame.progress));
+    fn new(frame: &mut Frame<'_, '_>, top: usize, meter: &Meter) -> Self {
+        let mut roots = std::mem::take(&mut frame.arguments);
         let argument_count = roots.len();
         roots.extend_from_slice(&frame.slots[frame.code.stack_start..top]);
-        let survivors = Frozen::copy_of_live(&roots, cx.meter.live);
-        Self { survivors, argument_count, progress, meter: cx.meter.clone() }
+        let survivors = Frozen::copy_of_live(&roots, meter.live);
+        Self { survivors, argument_count, progress: std::mem::take(&mut frame.progress) }
     }
 
-    /// How far the new arena may outgrow the live values. Survivors that were counted as live are
-    /// garbage once they die. The others, copies of inputs, earn room so that copying them again
-    /// is paid for.
-    fn allowance(&self) -> isize {
-        let counted = self.survivors.size().min(self.meter.live);
-        (GARBAGE_FLOOR + (self.survivors.size() - counted) / 2) as isize - counted as isize
+    /// How far the next arena may outgrow the `live` bytes. It can be negative.
+    ///
+    /// The survivors are outside that arena. Those that the meter counts as live are subtracted, so
+    /// that they count as garbage once they die. The others are copies of inputs, which the next
+    /// collection will copy again. They raise the limit, so that it comes later.
+    fn garbage_limit(&self, live: usize) -> isize {
+        let counted = self.survivors.size().min(live);
+        let uncounted = self.survivors.size() - counted;
+        (GARBAGE_FLOOR + uncounted / 2) as isize - counted as isize
     }
 
+    /// Runs to the end, in a new arena after each collection, and gives a copy of the result.
     #[cold]
     fn finish<'i>(
         mut self,
@@ -205,29 +209,29 @@ impl Suspended {
         inputs: &(impl Inputs<'i> + ?Sized),
         patterns: &PatternCache,
         memos: &[Memo],
-    ) -> Result<(Frozen, Receipt)> {
+        meter: &mut Meter,
+    ) -> Result<Frozen> {
         loop {
-            let allowance = self.allowance();
-            let Self { survivors, argument_count, progress, meter } = self;
+            let garbage_limit = self.garbage_limit(meter.live);
+            let Self { survivors, argument_count, progress } = self;
             let arena = Arena::default();
-            let mut cx =
-                Context { arena: &arena, meter, settings: program.settings, patterns, last_sequence: None };
+            let mut cx = Context::new(&arena, patterns, program.settings, meter.limits());
+            cx.meter = meter.clone();
             let (arguments, stack) = survivors.values().split_at(argument_count);
             let mut frame = new_frame(program, inputs, &arena, memos)?;
-            (frame.arguments, frame.progress, frame.allowance) = (arguments.to_vec(), progress, allowance);
+            (frame.arguments, frame.progress, frame.garbage_limit) =
+                (arguments.to_vec(), progress, garbage_limit);
             frame.slots[program.code.stack_start..][..stack.len()].copy_from_slice(stack);
-            match execute(&mut frame, &mut cx)? {
+            let stop = execute(&mut frame, &mut cx);
+            *meter = cx.meter;
+            match stop? {
                 Stop::Returned(value) => {
                     drop(frame);
-                    return Ok((Frozen::copy_of_live(&[value], cx.meter.live), cx.meter.receipt()));
+                    return Ok(Frozen::copy_of_live(&[value], meter.live));
                 }
-                Stop::Crowded { top } => {
-                    self = Self::new(&mut frame, top, &cx);
-                    patterns.add_operations(collection_operations(
-                        arena.used() + self.survivors.size(),
-                        cx.meter.limits(),
-                    ));
-                    self.meter.make_way(patterns.operations())?;
+                Stop::NeedsCollection { top } => {
+                    self = Self::new(&mut frame, top, meter);
+                    meter.charge_collection(arena.used() + self.survivors.size())?;
                 }
             }
         }

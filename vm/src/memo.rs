@@ -1,8 +1,8 @@
 //! Values that one run computes and the next few reuse.
 //!
-//! In a series of runs, such as a step's tasks, some inputs hold still for many runs at a time. The
+//! In consecutive runs, such as a step's tasks, some inputs stay the same for many runs at a time. The
 //! code for a value that depends on those alone is bracketed by `Recall` and `Remember`. The first
-//! run to reach it computes the value, and the others pay its receipt. So nothing is computed that
+//! run to reach it computes the value, and the others are charged its cost. So nothing is computed that
 //! would not have been, and every count and error stays where it was.
 
 use std::cell::{Cell, OnceCell};
@@ -15,7 +15,7 @@ use crate::{Arena, Code, Context, Receipt, Result, Value};
 /// A larger value is computed every time.
 const MAX_FOOTPRINT: usize = 16 << 10;
 
-/// What a series of runs of one program remembers.
+/// What consecutive runs of one program remember.
 #[derive(Default)]
 pub struct Memos {
     pub(crate) cells: Vec<Memo>,
@@ -24,7 +24,7 @@ pub struct Memos {
 }
 
 impl Memos {
-    /// Forgets everything, for a series that starts anywhere.
+    /// Forgets everything, so that the next run may have any number.
     pub fn start(&mut self, code: &Code) {
         self.cells.resize_with(code.memo_periods.len(), Memo::default);
         self.cells.iter_mut().for_each(Memo::forget);
@@ -53,8 +53,8 @@ impl Memos {
 pub(crate) struct Memo {
     kept: OnceCell<Kept>,
     /// The last one that was forgotten, whose buffers are reused, so that remembering allocates nothing.
-    spare: Cell<Kept>,
-    /// Where the accounts stood when the work began.
+    recycled: Cell<Kept>,
+    /// The meter's totals when the work began.
     start: Cell<(Checkpoint, u64)>,
 }
 
@@ -62,7 +62,7 @@ pub(crate) struct Memo {
 #[derive(Default)]
 struct Kept {
     receipt: Receipt,
-    pattern_work: u64,
+    overhead_ticks: u64,
     parts: Vec<Part>,
     text: String,
 }
@@ -82,13 +82,13 @@ impl Memo {
     #[inline(always)]
     pub fn recall<'a>(&'a self, cx: &mut Context<'a>) -> Result<Option<Value<'a>>> {
         // Work that the limits would stop is done again, so that it stops at the same place.
-        let Some(kept) = self.kept.get().filter(|kept| cx.meter.affords(kept.receipt)) else {
+        let Some(kept) = self.kept.get().filter(|kept| cx.meter.can_replay(kept.receipt)) else {
             self.begin(cx);
             return Ok(None);
         };
         cx.meter.replay(kept.receipt)?;
-        if kept.pattern_work > 0 {
-            cx.patterns.replay(kept.pattern_work);
+        if kept.overhead_ticks > 0 {
+            cx.meter.add_overhead(kept.overhead_ticks);
         }
         Ok(Some(match kept.parts[..] {
             [Part::Plain(value)] => value,
@@ -99,25 +99,25 @@ impl Memo {
 
     #[inline(never)]
     fn begin(&self, cx: &mut Context<'_>) {
-        self.start.set((cx.meter.checkpoint(), cx.patterns.work_done()));
+        self.start.set((cx.meter.checkpoint(), cx.meter.overhead_ticks()));
     }
 
     #[inline(never)]
     pub fn remember(&self, cx: &mut Context<'_>, value: Value<'_>) {
-        let (mut kept, (checkpoint, pattern_work)) = (self.spare.take(), self.start.get());
-        (kept.receipt, kept.pattern_work) =
-            (cx.meter.since(checkpoint), cx.patterns.work_done() - pattern_work);
+        let (mut kept, (checkpoint, overhead_ticks)) = (self.recycled.take(), self.start.get());
+        (kept.receipt, kept.overhead_ticks) =
+            (cx.meter.since(checkpoint), cx.meter.overhead_ticks() - overhead_ticks);
         kept.parts.clear();
         kept.text.clear();
         let is_kept = value.footprint() <= MAX_FOOTPRINT && kept.flatten(value);
         if let Err(unused) = if is_kept { self.kept.set(kept) } else { Err(kept) } {
-            self.spare.set(unused);
+            self.recycled.set(unused);
         }
     }
 
     fn forget(&mut self) {
         if let Some(kept) = self.kept.take() {
-            self.spare.set(kept);
+            self.recycled.set(kept);
         }
     }
 }

@@ -1,88 +1,37 @@
-//! Counting operations and live memory.
+//! Counting what one evaluation uses: operations, live memory and overhead.
+//!
+//! *Overhead* is real work that the specification's count of operations leaves out: compiling and
+//! running regular expressions, and collecting garbage. It depends on what the optimiser did, so it
+//! is never part of the reported count. It is measured in *ticks* of a few nanoseconds.
+//!
+//! Operations and overhead each have a limit. They also share one, an eighth higher, so that an
+//! expression that uses both cannot run twice as long as an expression that uses one.
 
-use crate::text::MOST_GROWTH;
-use crate::{Error, Result, bail, error};
+use crate::{Budget, Error, Limits, Receipt, Result, error};
 
-/// The most that one expression may use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Limits {
-    /// Operations, counted as section 1.3.10 of the OpenJD specification says.
-    pub operations: u64,
-    /// Bytes of live values.
-    pub memory: usize,
-}
+/// The ticks of overhead that take about as long as one operation.
+const TICKS_PER_OPERATION: u64 = 16;
 
-impl Limits {
-    /// The limits that the OpenJD specification recommends.
-    pub const DEFAULT: Self = Self { operations: 10_000_000, memory: 100_000_000 };
-
-    /// The operations that work with no count of its own may be worth. A low limit does not lower it.
-    #[inline]
-    pub(crate) fn allowance(self) -> u64 {
-        self.operations.max(Self::DEFAULT.operations)
-    }
-
-    /// The most that the expressions of one task, or of one submission, may use together.
-    pub fn for_a_series(self) -> Self {
-        Self { operations: self.allowance().saturating_mul(4), memory: self.memory.max(Self::DEFAULT.memory) }
-    }
-
-    /// The footprint up to which so many `copies` of a value pass any [`check_output`](Self::check_output).
-    #[inline]
-    pub fn small_footprint(copies: usize) -> usize {
-        Self::DEFAULT.memory / MOST_GROWTH / copies
-    }
-
-    /// Checks the size of `what`, such as a task, which is held in memory whole when it is written out.
-    #[cold]
-    pub fn check_output(self, what: &str, bytes: usize) -> Result<()> {
-        let limit = self.for_a_series().memory;
-        if bytes > limit {
-            bail!(MemoryLimit, "written out, {what} would exceed the limit of {limit} bytes");
-        }
-        Ok(())
-    }
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self::DEFAULT
-    }
-}
-
-/// What some work cost. Work that is done ahead of time leaves a receipt, which is charged
-/// wherever the work would have run, so that optimising changes no count and no error.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Receipt {
-    /// The operations done.
-    pub operations: u64,
-    /// The most bytes that were live at once.
-    pub peak_memory: usize,
-}
-
-impl Receipt {
-    /// Whether the work stays inside `limits`.
-    pub fn is_within(self, limits: Limits) -> bool {
-        self.operations <= limits.operations && self.peak_memory <= limits.memory
-    }
-}
-
-/// The running account of one evaluation.
+/// The running totals of one evaluation.
 #[derive(Clone, Debug)]
 pub struct Meter {
-    /// Operations left.
+    /// The operations that the current expression may still do.
     fuel: i64,
-    /// Operations that were given up to [`make_way`](Self::make_way), and not done.
-    forfeited: i64,
+    /// The fuel that was removed to keep operations and overhead under their shared limit.
+    fuel_lost_to_overhead: i64,
     /// Bytes of the values that were made and not yet consumed.
     pub(crate) live: usize,
     peak: usize,
     limits: Limits,
-    /// The operations of earlier expressions of the same program, and the bytes that they left.
-    earlier: Receipt,
+    /// The overhead of all the program's expressions so far.
+    overhead_ticks: u64,
+    /// The operations of the program's earlier expressions.
+    earlier_operations: u64,
+    /// The bytes of their results.
+    earlier_bytes: usize,
 }
 
-/// Where a [`Meter`] stood when some work began.
+/// A [`Meter`]'s totals at the start of some work.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Checkpoint {
     operations: u64,
@@ -91,19 +40,21 @@ pub(crate) struct Checkpoint {
 }
 
 impl Meter {
-    /// A fresh account.
+    /// A meter with nothing used.
     #[inline]
     pub fn new(limits: Limits) -> Self {
-        // Trimmed so that sums of charges cannot overflow; no machine reaches either bound.
+        // Capped so that sums of charges cannot overflow. No machine reaches either cap.
         let limits =
             Limits { operations: limits.operations.min(1 << 61), memory: limits.memory.min(usize::MAX >> 4) };
         Self {
             fuel: limits.operations as i64,
-            forfeited: 0,
+            fuel_lost_to_overhead: 0,
             live: 0,
             peak: 0,
             limits,
-            earlier: Receipt::default(),
+            overhead_ticks: 0,
+            earlier_operations: 0,
+            earlier_bytes: 0,
         }
     }
 
@@ -112,11 +63,11 @@ impl Meter {
         self.limits
     }
 
-    /// What the current expression has cost so far.
+    /// What the current expression has used so far.
     #[inline]
     pub fn receipt(&self) -> Receipt {
         Receipt {
-            operations: (self.limits.operations as i64 - self.fuel - self.forfeited) as u64,
+            operations: (self.limits.operations as i64 - self.fuel - self.fuel_lost_to_overhead) as u64,
             peak_memory: self.peak,
         }
     }
@@ -131,9 +82,10 @@ impl Meter {
         Ok(())
     }
 
-    /// Counts the cost of an instruction, by one subtraction in place.
+    /// Counts the cost of an instruction. This is [`charge`](Self::charge) for the dispatch loop:
+    /// subtracting first and testing the sign takes fewer machine instructions.
     #[inline(always)]
-    pub(crate) fn step(&mut self, cost: u16) -> Result<()> {
+    pub(crate) fn charge_instruction(&mut self, cost: u16) -> Result<()> {
         self.fuel -= i64::from(cost);
         if self.fuel < 0 {
             self.fuel = 0;
@@ -142,31 +94,14 @@ impl Meter {
         Ok(())
     }
 
-    /// What the operations so far leave for work that has no count, such as compiling patterns. The
-    /// two kinds share a little more than one allowance, so that their times cannot add up.
-    #[inline]
-    pub(crate) fn spare(&self) -> u64 {
-        let allowance = self.limits.allowance();
-        allowance + allowance / 8 - self.receipt().operations
-    }
-
-    /// Gives up the operations for which `uncounted` work, in all, leaves no room.
-    #[inline]
-    pub(crate) fn make_way(&mut self, uncounted: u64) -> Result<()> {
-        let left = self.spare().checked_sub(uncounted).ok_or_else(|| self.out_of_allowance())?;
-        let given_up = (self.fuel - left as i64).max(0);
-        (self.fuel, self.forfeited) = (self.fuel - given_up, self.forfeited + given_up);
-        Ok(())
-    }
-
     /// Checks that `bytes` more would fit, before they are allocated.
     #[inline]
     pub fn reserve(&mut self, bytes: usize) -> Result<()> {
-        self.rise_to(self.live.saturating_add(bytes))
+        self.raise_peak(self.live.saturating_add(bytes))
     }
 
     #[inline]
-    fn rise_to(&mut self, total: usize) -> Result<()> {
+    fn raise_peak(&mut self, total: usize) -> Result<()> {
         if total > self.peak {
             if total > self.limits.memory {
                 return Err(self.out_of_memory());
@@ -176,7 +111,7 @@ impl Meter {
         Ok(())
     }
 
-    /// The most that [`reserve`](Self::reserve) would grant.
+    /// The most bytes that [`reserve`](Self::reserve) would accept.
     #[inline]
     pub fn room(&self) -> usize {
         self.limits.memory - self.live
@@ -186,7 +121,7 @@ impl Meter {
     #[inline]
     pub(crate) fn hold(&mut self, bytes: usize) -> Result<()> {
         // No footprint is large enough to overflow this.
-        self.rise_to(self.live + bytes)?;
+        self.raise_peak(self.live + bytes)?;
         self.live += bytes;
         Ok(())
     }
@@ -197,7 +132,7 @@ impl Meter {
         self.live -= bytes;
     }
 
-    /// Charges for work that was done ahead of time.
+    /// Charges for work that was done ahead of time, as if it were done now.
     #[inline]
     pub(crate) fn replay(&mut self, receipt: Receipt) -> Result<()> {
         self.charge(receipt.operations)?;
@@ -206,11 +141,11 @@ impl Meter {
 
     /// Whether [`replay`](Self::replay) would succeed.
     #[inline]
-    pub(crate) fn affords(&self, receipt: Receipt) -> bool {
+    pub(crate) fn can_replay(&self, receipt: Receipt) -> bool {
         receipt.is_within(Limits { operations: self.fuel as u64, memory: self.room() })
     }
 
-    /// Starts to measure some work. [`since`](Self::since) must end it.
+    /// Starts to measure some work. A call of [`since`](Self::since) must follow, to restore the peak.
     #[inline]
     pub(crate) fn checkpoint(&mut self) -> Checkpoint {
         Checkpoint {
@@ -220,7 +155,7 @@ impl Meter {
         }
     }
 
-    /// What the work since `start` cost.
+    /// What the work since `start` used.
     #[inline]
     pub(crate) fn since(&mut self, start: Checkpoint) -> Receipt {
         let receipt = Receipt {
@@ -231,41 +166,32 @@ impl Meter {
         receipt
     }
 
-    /// Closes the account of one expression and opens that of the next, with full limits.
+    /// Ends one expression of a program that has several, and gives the next one full limits.
+    /// It fails if those so far exceed their [`Budget`] together.
     #[inline]
     pub(crate) fn next_expression(&mut self) -> Result<()> {
-        self.earlier.operations += self.receipt().operations;
-        self.earlier.peak_memory += self.live;
-        (self.fuel, self.forfeited, self.live, self.peak) = (self.limits.operations as i64, 0, 0, 0);
-        if self.earlier.is_within(Limits::DEFAULT) { Ok(()) } else { self.check_series(self.earlier) }
-    }
-
-    /// Checks what a series of expressions has used in all.
-    #[cold]
-    pub fn check_series(&self, used: Receipt) -> Result<()> {
-        let Limits { operations, memory } = self.limits.for_a_series();
-        if used.operations > operations {
-            bail!(OperationLimit, "these expressions together exceed the limit of {operations} operations");
+        self.earlier_operations += self.receipt().operations;
+        self.earlier_bytes += self.live;
+        self.fuel = self.limits.operations as i64;
+        (self.fuel_lost_to_overhead, self.live, self.peak) = (0, 0, 0);
+        // No budget is lower than the default limits, so most programs never need to make one.
+        if self.earlier_operations <= Limits::DEFAULT.operations
+            && self.earlier_bytes <= Limits::DEFAULT.memory
+        {
+            return Ok(());
         }
-        if used.peak_memory > memory {
-            bail!(MemoryLimit, "these expressions' results together exceed the limit of {memory} bytes");
-        }
-        Ok(())
+        self.check_budget()
     }
 
     #[cold]
-    fn out_of_allowance(&self) -> Error {
-        let limit = self.limits.allowance();
-        error!(
-            OperationLimit,
-            "with its regular expressions and its moving of large values, the expression exceeds the limit of {limit} operations"
-        )
+    fn check_budget(&self) -> Result<()> {
+        Budget::new(self.limits).charge(self.earlier_operations, self.earlier_bytes)
     }
 
     #[cold]
     fn out_of_operations(&self) -> Error {
-        if self.forfeited > 0 {
-            return self.out_of_allowance();
+        if self.fuel_lost_to_overhead > 0 {
+            return self.over_shared_limit();
         }
         error!(OperationLimit, "the expression exceeds the limit of {} operations", self.limits.operations)
     }
@@ -273,5 +199,121 @@ impl Meter {
     #[cold]
     fn out_of_memory(&self) -> Error {
         error!(MemoryLimit, "the expression exceeds the memory limit of {} bytes", self.limits.memory)
+    }
+}
+
+/// Overhead.
+impl Meter {
+    /// The overhead so far, in ticks.
+    #[inline]
+    pub fn overhead_ticks(&self) -> u64 {
+        self.overhead_ticks
+    }
+
+    /// The overhead so far, as the number of operations that would take as long.
+    #[inline]
+    pub(crate) fn overhead_operations(&self) -> u64 {
+        self.overhead_ticks / TICKS_PER_OPERATION
+    }
+
+    /// Adds overhead without checking it. The next pattern or collection checks the total.
+    #[inline]
+    pub fn add_overhead(&mut self, ticks: u64) {
+        self.overhead_ticks = self.overhead_ticks.saturating_add(ticks);
+    }
+
+    /// Charges for a garbage collection that frees and copies `bytes` in all.
+    pub(crate) fn charge_collection(&mut self, bytes: usize) -> Result<()> {
+        /// A smaller collection is free. A larger one needs fresh pages from the system, which is slow.
+        const LARGEST_FREE: usize = 16 << 20;
+        const BYTES_PER_OPERATION: u64 = 128;
+        /// A run that fills the memory limit in small steps is collected each time that it grows by
+        /// a quarter. Those collections add up to less than this many times the memory limit.
+        const COLLECTED_WHILE_FILLING: u64 = 12;
+        if bytes > LARGEST_FREE {
+            // Under a raised memory limit the rate falls, so that such a run can still finish.
+            let bytes_to_allow = self.limits.memory as u64 * COLLECTED_WHILE_FILLING;
+            let bytes_per_operation = BYTES_PER_OPERATION.max(bytes_to_allow / self.overhead_limit());
+            self.add_overhead(bytes as u64 / bytes_per_operation * TICKS_PER_OPERATION);
+        }
+        self.enforce_shared_limit()
+    }
+
+    /// A meter for one call of a pattern function. [`end_pattern`](Self::end_pattern) must follow.
+    #[inline]
+    pub(crate) fn start_pattern(&self) -> PatternMeter {
+        let operations = self.overhead_limit().min(self.shared_limit_left());
+        PatternMeter { ticks: self.overhead_ticks, limit: operations.saturating_mul(TICKS_PER_OPERATION) }
+    }
+
+    /// Records the overhead of a call, whether it succeeded or not, and passes on its `result`.
+    #[inline]
+    pub(crate) fn end_pattern<T>(&mut self, pattern: PatternMeter, result: Result<T>) -> Result<T> {
+        self.overhead_ticks = pattern.ticks;
+        let value = result?;
+        self.enforce_shared_limit()?;
+        Ok(value)
+    }
+
+    /// The limit on overhead alone, in operations.
+    #[inline]
+    fn overhead_limit(&self) -> u64 {
+        self.limits.at_least_default().operations
+    }
+
+    /// The shared limit, less the operations of the current expression.
+    #[inline]
+    fn shared_limit_left(&self) -> u64 {
+        let limit = self.overhead_limit();
+        limit + limit / 8 - self.receipt().operations
+    }
+
+    /// Fails if operations and overhead exceed their shared limit. Otherwise it lowers the fuel to
+    /// what is left of that limit, so that the dispatch loop enforces it with no test of its own.
+    #[inline]
+    fn enforce_shared_limit(&mut self) -> Result<()> {
+        let Some(left) = self.shared_limit_left().checked_sub(self.overhead_operations()) else {
+            return Err(self.over_shared_limit());
+        };
+        let excess_fuel = (self.fuel - left as i64).max(0);
+        self.fuel -= excess_fuel;
+        self.fuel_lost_to_overhead += excess_fuel;
+        Ok(())
+    }
+
+    #[cold]
+    fn over_shared_limit(&self) -> Error {
+        let limit = self.overhead_limit();
+        error!(
+            OperationLimit,
+            "with its regular expressions and its moving of large values, the expression exceeds the limit of {limit} operations"
+        )
+    }
+}
+
+/// Counts overhead during one call of a pattern function. It is separate from the [`Meter`] so that
+/// a search can charge it while the built-in that asked for the search holds the meter.
+pub(crate) struct PatternMeter {
+    ticks: u64,
+    limit: u64,
+}
+
+impl PatternMeter {
+    /// The ticks that may still be charged.
+    pub fn ticks_left(&self) -> u64 {
+        self.limit.saturating_sub(self.ticks)
+    }
+
+    /// Counts `ticks`, and fails if the overhead is then past its limit.
+    #[inline]
+    pub fn charge(&mut self, ticks: u64) -> Result<()> {
+        self.ticks = self.ticks.saturating_add(ticks);
+        if self.ticks > self.limit { Err(Self::exceeded()) } else { Ok(()) }
+    }
+
+    /// The error for a pattern that takes more ticks than are left.
+    #[cold]
+    pub fn exceeded() -> Error {
+        error!(OperationLimit, "regular expressions take more work than the operation limit allows")
     }
 }

@@ -7,19 +7,19 @@ use crate::{Callee, Frozen, Instruction, Receipt, Settings, Slot, Span};
 /// The instructions of a program, with their side tables.
 #[derive(Clone, Default)]
 pub struct Code {
-    /// The steps. The last one returns.
+    /// The instructions. The last one returns.
     pub instructions: Vec<Instruction>,
-    /// The source of each instruction, read only on failure.
+    /// The source span of each instruction, read only on failure.
     pub spans: Vec<Span>,
     /// What the call instructions call.
     pub functions: Vec<Callee>,
     /// The operands of the calls that have too many for an instruction.
     pub operands: Vec<Box<[Slot]>>,
-    /// What folded work cost.
+    /// What each piece of folded work cost.
     pub receipts: Vec<Receipt>,
     /// Where to go on failure, innermost first.
     pub handlers: Vec<Handler>,
-    /// For each memo, the runs of a series for which its value holds still; 0 is all of them.
+    /// For each memo, the number of consecutive runs that share its value; 0 means all of them.
     pub memo_periods: Vec<u64>,
     /// For each input that is read, its slot in the frame and its index among the inputs.
     pub inputs: Vec<(Slot, u32)>,
@@ -31,10 +31,10 @@ pub struct Code {
     pub frame_size: usize,
 }
 
-/// Code that explains a failure. It ends with a `Rethrow`: no language here can catch an error.
+/// Code that adds a note to an error's message. It ends with a `Rethrow`: no language here can catch an error.
 #[derive(Clone, Debug)]
 pub struct Handler {
-    /// The instructions whose failure it explains.
+    /// The instructions whose errors it handles.
     pub covers: Range<usize>,
     /// Its first instruction.
     pub start: usize,
@@ -44,9 +44,9 @@ pub struct Handler {
 pub struct Program {
     /// The instructions.
     pub code: Code,
-    /// A frame as a run starts it, then the constants for which it has no room.
+    /// The initial contents of a frame, followed by the constants that did not fit in it.
     pub constants: Frozen,
-    /// What the built-ins are told.
+    /// The settings that the built-ins follow.
     pub settings: Settings,
 }
 

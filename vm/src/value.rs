@@ -83,7 +83,7 @@ impl<'a> Value<'a> {
         })
     }
 
-    /// The same value with no borrow, if it is one that has none.
+    /// The value with a static lifetime, if it borrows nothing.
     #[inline]
     pub fn detached(self) -> Option<Value<'static>> {
         match self {
@@ -214,7 +214,7 @@ pub struct Opaque<'a> {
     pub is_name: bool,
 }
 
-/// A list, with what is known of it without a walk.
+/// A list. It stores its footprint, type and depth, so that none needs a pass over the items.
 #[derive(Clone, Copy, Debug)]
 pub struct List<'a> {
     items: &'a [Value<'a>],
@@ -232,7 +232,7 @@ impl<'a> List<'a> {
     pub(crate) fn new(items: &'a [Value<'a>], shape: Shape) -> Result<Self> {
         let (footprint, depth) = match shape {
             Shape::INT_LIST => (0, 1),
-            // Too few to overflow.
+            // With so few items, the sum cannot overflow.
             Shape::STRING_LIST if items.len() < 256 => {
                 let length = |item: &Value<'_>| if let Value::String(text) = item { text.len() } else { 0 };
                 (items.iter().map(|item| size_of::<&str>() + length(item)).sum(), 1)
@@ -255,7 +255,7 @@ impl<'a> List<'a> {
         self.shape
     }
 
-    /// This list around a copy of its items.
+    /// The same list, pointing at `items`, which are a copy of its own.
     pub(crate) fn relocated<'b>(&self, items: &'b [Value<'b>]) -> List<'b> {
         List { items, footprint: self.footprint, shape: self.shape, depth: self.depth }
     }
@@ -305,7 +305,7 @@ impl<'a> Map<'a> {
         index.map(|index| self.entries[index].1)
     }
 
-    /// This map around a copy of its entries.
+    /// The same map, pointing at `entries`, which are a copy of its own.
     pub(crate) fn relocated<'b>(&self, entries: &'b [Entry<'b>]) -> Map<'b> {
         Map { entries, footprint: self.footprint, sorted: self.sorted, depth: self.depth }
     }

@@ -4,10 +4,9 @@ use std::ops::Range;
 
 use jobexpr_compiler::Expr;
 use jobexpr_compiler::openjd::{Frontend, Segment, split_format_string};
-use jobexpr_vm::builtins::openjd::{Leniency, admit, is_admitted};
-use jobexpr_vm::text::write_text;
+use jobexpr_vm::builtins::openjd::{Leniency, admit};
 use jobexpr_vm::types::{Base, Shape, Types};
-use jobexpr_vm::{Error, Meter, Value, unmetered};
+use jobexpr_vm::{Error, Value, unmetered, Context};
 
 use super::Binder;
 use super::symbols::Stage;
@@ -58,6 +57,11 @@ impl<'c> Binder<'c, '_, '_> {
         }
     }
 
+    /// Reports an error whose span is in the text of `field`.
+    pub fn report_error(&mut self, field: &FormatString, error: &Error) {
+        self.report(field, 0, Severity::Error, error);
+    }
+
     /// Compiles the expression at `range` of a field. One with a fault has no type.
     pub fn expression(
         &mut self,
@@ -76,7 +80,7 @@ impl<'c> Binder<'c, '_, '_> {
         let (source, start) = (&field.text()[range.clone()], offset + range.start);
         let lowered = match self.symbols.has_expr {
             true => frontend.expression(source, start, target),
-            // Such a field is always one string.
+            // Without the EXPR extension, an expression is just a name, and the field is a string.
             false => frontend.reference(source, start),
         };
         let expr = lowered.unwrap_or_else(|fault| builder.raise(fault, Default::default()));
@@ -95,7 +99,7 @@ impl<'c> Binder<'c, '_, '_> {
         target: Types,
     ) -> Option<Vec<Part<'c>>> {
         let segments = split_format_string(field.text())
-            .map_err(|fault| self.report(field, 0, Severity::Error, &fault))
+            .map_err(|fault| self.report_error(field, &fault))
             .ok()?;
         let target = Some(target).filter(|_| segments.len() == 1);
         let parts = segments.into_iter().map(|segment| match segment {
@@ -113,75 +117,27 @@ impl<'c> Binder<'c, '_, '_> {
         if let Some(value) = expr.value() {
             return Some(value);
         }
-        // What is constant and yet not folded was too large for that, or calls the host's functions.
-        if self.purpose == super::Purpose::Check || !self.afford(field, 0, 0) {
-            return None;
-        }
-        let program = self.checker.finish(expr).ok()?;
-        // It has a copy of each constant that it reads.
-        if !self.afford(field, program.size() as u64 / 64, 0) || !program.code.inputs.is_empty() {
-            return None;
-        }
-        let outcome = self
-            .machine
-            .run(&program, &[][..])
-            .map(|outcome| (self.arena.adopt(outcome.value), outcome.receipt));
-        self.spent.operations += self.machine.unreported_operations();
-        let (value, receipt) = outcome
-            .map_err(|fault| {
-                self.spent.operations += if fault.kind().is_limit() {
-                    self.options.limits.operations()
-                } else {
-                    self.machine.last_operations()
-                };
-                self.spent.peak_memory += fault.message().len();
-                self.report(field, 0, Severity::Error, &fault);
-            })
-            .ok()?;
-        self.afford(field, receipt.operations, value.footprint()).then_some(value)
-    }
-
-    /// Counts work and kept bytes against what one template may use in all.
-    pub fn afford(&mut self, field: &FormatString, operations: u64, bytes: usize) -> bool {
-        let meter = Meter::new(self.options.limits.0);
-        if meter.check_series(self.spent).is_err() {
-            return false;
-        }
-        self.spent.operations += operations;
-        self.spent.peak_memory += bytes;
-        meter.check_series(self.spent).map_err(|fault| self.error(&field.place(), fault.message())).is_ok()
+        // A constant expression is left unfolded if it is too large, or calls a host's function.
+        if self.purpose == super::Purpose::Check { None } else { self.run(field, expr) }
     }
 
     /// The value of a field: that of its expression if it is just one, and otherwise a string.
     pub fn value(&mut self, field: &'c FormatString, stage: Stage, target: Types) -> Option<Value<'c>> {
         let parts = self.parts(field, stage.into(), target)?;
         let values = parts.iter().map(|part| match *part {
-            Part::Text(text) => Some(self.arena.string(text)),
+            Part::Text(text) => Some(self.unbudgeted_arena().string(text)),
             Part::Expression(expr) => self.evaluate(field, expr),
         });
         let values = values.collect::<Vec<_>>().into_iter().collect::<Option<Vec<_>>>()?;
-        if !self.afford(
-            field,
-            0,
-            if field.has_expressions() { values.iter().map(|value| value.footprint()).sum() } else { 0 },
-        ) {
-            return None;
-        }
-        match values[..] {
-            [only] if self.symbols.has_expr || !field.has_expressions() => Some(only),
-            _ => {
-                let mut text = String::new();
-                values.iter().for_each(|&value| write_text(&mut text, value));
-                Some(self.arena.string(self.arena.str(&text)))
-            }
-        }
+        self.join(field, &values)
     }
 
     pub fn text(&mut self, field: &'c FormatString, stage: Stage) -> Option<&'c str> {
         self.value(field, stage, Types::STRING)?.as_str()
     }
 
-    /// The values that one item of a list of `shape` stands for; text is left for the caller to read.
+    /// The values that one entry of a list of `shape` gives: none for null, and several for a list.
+    /// A field that is not just one expression gives a string, which the caller must convert.
     pub fn items(&mut self, field: &'c FormatString, stage: Stage, shape: Shape) -> Option<&'c [Value<'c>]> {
         let value = self.value(field, stage, list_item(shape))?;
         Some(if value.is_null() {
@@ -198,7 +154,7 @@ impl<'c> Binder<'c, '_, '_> {
         Some(lists.into_iter().flatten().filter_map(|item| item.as_str()).map(String::from).collect())
     }
 
-    /// `value`, which came from `field`, as one of `target`. It is an error if it cannot be.
+    /// Converts `value`, which came from `field`, to one of the `target` types, or reports that it cannot.
     pub fn converted(&mut self, field: &FormatString, value: Value<'c>, target: Types) -> Option<Value<'c>> {
         let value = match field.bare_value() {
             Some(ScalarKind::Int(int)) => int.into(),
@@ -208,20 +164,18 @@ impl<'c> Binder<'c, '_, '_> {
         self.admitted(field, value, target)
     }
 
-    /// As [`converted`](Self::converted), taking a bare number in the file as its text.
+    /// As [`converted`](Self::converted), but an unquoted number in the file is treated as text.
     pub fn admitted(&mut self, field: &FormatString, value: Value<'c>, target: Types) -> Option<Value<'c>> {
-        let used_before = self.arena.used();
-        let converted = unmetered(self.arena, self.settings(Stage::Create), |cx| {
-            admit(cx, value, target, Leniency::Coercion)
-        });
-        // A range takes ten times the bytes of its text, and many fields can name one parameter.
-        if field.has_expressions() && !self.afford(field, 0, self.arena.used() - used_before) {
-            return None;
-        }
+        let conversion = |cx: &mut Context<'c>| admit(cx, value, target, Leniency::Coercion);
+        let converted = if field.has_expressions() {
+            self.convert(field, Stage::Create, conversion)?
+        } else {
+            unmetered(self.unbudgeted_arena(), self.settings(Stage::Create), conversion)
+        };
         converted.map_err(|fault| self.error(&field.place(), fault.message())).ok()
     }
 
-    /// The number in an optional field of the create stage; null if the field gives that.
+    /// The number in a field that is resolved at submission, or null if the field evaluates to null.
     pub fn number(&mut self, field: &'c FormatString, target: Types) -> Option<Value<'c>> {
         let value = self.value(field, Stage::Create, target)?;
         if value.is_null() { Some(value) } else { self.converted(field, value, target.without(Types::NULL)) }
@@ -255,15 +209,10 @@ impl<'c> Binder<'c, '_, '_> {
                 value,
                 lowered.map_or(Types::NEVER, |(_, expr)| expr.types),
             );
-            let host = self.settings(Stage::Host);
             // Only paths can need another spelling on the host.
-            if let Some((value, field)) =
-                value.filter(|value| value.shape().base() == Base::Path).zip(expression.as_ref())
-                && self.afford(field, value.footprint() as u64 / 64, 0)
-                && !is_admitted(value, Types::ANY, host)
-                && self.afford(field, 0, value.footprint())
-                && let Ok(respelled) =
-                    unmetered(self.arena, host, |cx| admit(cx, value, Types::ANY, Leniency::Spelling))
+            if let Some((value, field)) = value.zip(expression.as_ref())
+                && value.shape().base() == Base::Path
+                && let Some(respelled) = self.respelled_for_host(field, value)
             {
                 self.symbols.respell(&name.text, respelled);
             }

@@ -1,8 +1,9 @@
-//! The walk over a template with some, all or none of its parameter values known.
+//! Binding: one pass over a template, with some, all or none of its parameter values known.
 //!
 //! A value that is not known is an input of its type, so the same compiler checks types, folds what
 //! it can, and leaves the rest for each task.
 
+mod budget;
 mod environments;
 mod fields;
 mod parameters;
@@ -17,7 +18,7 @@ use std::collections::BTreeSet;
 use jobexpr_compiler::{Builder, Mode, Workspace};
 use jobexpr_vm::path::{Path, join_values};
 use jobexpr_vm::types::Types;
-use jobexpr_vm::{Arena, Machine, Receipt, Settings, Value, unmetered};
+use jobexpr_vm::{Settings, Value, unmetered};
 
 use super::model::{self, Extensions, JobTemplate, Place};
 use super::summary::{self, Summary};
@@ -25,23 +26,24 @@ use super::tasks::Plan;
 use super::{JobOptions, Template, caps};
 use crate::engine::{FunctionLibrary, PathFormat};
 use crate::source::{Findings, Report};
+use budget::Resources;
 use parameters::Supplied;
 use symbols::{Stage, Symbols};
 
-/// What a walk is for.
+/// What a template is bound for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Purpose {
     /// Finding faults with nothing known, not even the defaults.
     Check,
     /// Finding faults and the summary with what is known.
     Preview,
-    /// Plans to expand. Every value must be known.
+    /// Making plans to expand. Every value must be known.
     Expansion,
-    /// Plans that can also evaluate each expression alone.
+    /// As `Expansion`, with a separate program for each expression, so that all of a task's errors show.
     Audit,
 }
 
-/// What a walk leaves.
+/// The result of binding a template.
 pub(super) struct Bound {
     pub summary: Summary,
     pub plans: Vec<Plan>,
@@ -54,19 +56,19 @@ pub(super) fn check(model: &model::Template, options: &JobOptions, findings: &mu
     Binder::new(&workspace, options, Purpose::Check, findings).template(model, &Supplied::default());
 }
 
-/// Walks `template`, and the environment templates of `options`, with the values that are supplied.
+/// Binds `template`, and the environment templates of `options`, with the values that are supplied.
 pub(super) fn bind(template: &Template, options: &JobOptions, purpose: Purpose) -> Result<Bound, Report> {
     let supplied = Supplied::gather(template, options)?;
-    let walk = |Template(loaded): &Template| {
+    let bind_one = |Template(loaded): &Template| {
         let (workspace, mut findings) = (Workspace::default(), Findings::new(&loaded.file.source));
         findings.adopt(&loaded.structural);
         let mut binder = Binder::new(&workspace, options, purpose, &mut findings);
         let (summary, plans) = (binder.template(&loaded.model, &supplied), binder.plans);
         Ok(Bound { summary, plans, warnings: loaded.file.report(findings.finish()).into_result()? })
     };
-    let mut bound = walk(template)?;
+    let mut bound = bind_one(template)?;
     for (position, environment) in options.environments.iter().enumerate() {
-        let Summary { parameters, environments, .. } = walk(environment)?.summary;
+        let Summary { parameters, environments, .. } = bind_one(environment)?.summary;
         bound.summary.environments.splice(position..position, environments);
         let known: BTreeSet<_> =
             bound.summary.parameters.iter().map(|parameter| parameter.name.clone()).collect();
@@ -84,18 +86,12 @@ struct Binder<'c, 'd, 's> {
     extensions: Extensions,
     findings: &'d mut Findings<'s>,
     symbols: Symbols<'c>,
-    arena: &'c Arena,
+    resources: Resources<'c>,
     /// Checks and evaluates fields.
     checker: Builder<'c>,
     /// Compiles what is left for each task.
     planner: Builder<'c>,
     host_library: FunctionLibrary,
-    /// Runs what is constant but too large to fold.
-    machine: Machine,
-    /// What such runs have cost, and the bytes of all that the walk has kept.
-    spent: Receipt,
-    /// The bytes of the probes so far, each of which has its own copy of the constants that it reads.
-    probe_bytes: usize,
     plans: Vec<Plan>,
 }
 
@@ -113,13 +109,10 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
             extensions: Extensions::default(),
             findings,
             symbols: Symbols::default(),
-            arena: &workspace.arena,
+            resources: Resources::new(&workspace.arena, options.limits.0),
             checker: Builder::new(workspace, host, Mode::Check(options.limits.0)),
             planner: Builder::new(workspace, host, Mode::Optimized),
             host_library: options.library.with_host_context(&options.rules),
-            machine: Machine::new(options.limits.0),
-            spent: Receipt::default(),
-            probe_bytes: 0,
             plans: Vec::new(),
         }
     }
@@ -230,7 +223,7 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
             self.symbols.define(
                 symbol,
                 Stage::Create,
-                name.map(|name| self.arena.string(name)),
+                name.map(|name| self.unbudgeted_arena().string(name)),
                 Types::STRING,
             );
         }
@@ -255,12 +248,13 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
     /// A path below the session's directory.
     fn session_path(&self, parts: &[&'c str]) -> Value<'c> {
         let directory = self.options.session_directory.as_deref().unwrap_or("/session");
-        let path = unmetered(self.arena, self.settings(Stage::Host), |cx| {
+        let arena = self.unbudgeted_arena();
+        let path = unmetered(arena, self.settings(Stage::Host), |cx| {
             let root = Path::spelled(cx, directory)?;
             parts
                 .iter()
                 .try_fold(cx.arena.path(root), |path, part| join_values(cx, path, cx.arena.string(part)))
         });
-        path.unwrap_or_else(|_| self.arena.path(Path::verbatim(directory)))
+        path.unwrap_or_else(|_| arena.path(Path::verbatim(directory)))
     }
 }

@@ -133,8 +133,10 @@ impl<'c> Binder<'c, '_, '_> {
         supplied: &Supplied<'_>,
     ) -> Option<Value<'c>> {
         let JobParameter { name, constraints, .. } = definition;
+        // Each parameter is read once.
+        let arena = self.unbudgeted_arena();
         let reading = |origin| Reading {
-            arena: self.arena,
+            arena,
             options: self.options,
             has_expr: self.extensions.has(Extension::Expr),
             origin,
@@ -153,7 +155,7 @@ impl<'c> Binder<'c, '_, '_> {
         }
         let value = match supplied.0.get(&*name.text) {
             Some(Supply::Given(value, directory)) => {
-                reading(Origin::Given(directory)).read(self.arena.adopt(value.raw()), kind, constraints)
+                reading(Origin::Given(directory)).read(arena.adopt(value.raw()), kind, constraints)
             }
             Some(Supply::Default(default, directory)) => {
                 reading(Origin::Default(directory)).literal(default, kind, constraints)
@@ -173,16 +175,18 @@ impl<'c> Binder<'c, '_, '_> {
     /// A string, or a list of them, as the paths that the host knows them by.
     pub fn mapped(&mut self, raw: Value<'c>, place: &Place) -> Option<Value<'c>> {
         let rules: Vec<_> = self.options.rules.iter().map(|rule| rule.0.clone()).collect();
-        let mapped = unmetered(self.arena, self.settings(Stage::Host), |cx| {
-            cx.meter = jobexpr_vm::Meter::new(self.options.limits.0.for_a_series());
+        // `raw` is a parameter's value, or was charged when its field was evaluated.
+        let mapped = unmetered(self.unbudgeted_arena(), self.settings(Stage::Host), |cx| {
+            cx.meter = jobexpr_vm::Meter::new(self.options.limits.0.combined());
+            let arena = cx.arena;
             let mut map = |value: Value<'c>| {
                 let text = value.as_str().unwrap_or_default();
                 let text = map_path(cx, &rules, text)?.unwrap_or(text);
                 Ok(cx.arena.path(Path::spelled(cx, text)?))
             };
             let Some(items) = raw.as_list() else { return map(raw) };
-            let paths = self.arena.bump().alloc_slice_try_fill_iter(items.iter().map(|&item| map(item)))?;
-            self.arena.list(paths, Shape::new(Base::Path, 1))
+            let paths = arena.bump().alloc_slice_try_fill_iter(items.iter().map(|&item| map(item)))?;
+            arena.list(paths, Shape::new(Base::Path, 1))
         });
         mapped.map_err(|fault: jobexpr_vm::Error| self.error(place, fault.message())).ok()
     }

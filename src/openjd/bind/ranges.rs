@@ -55,7 +55,8 @@ impl<'c> Binder<'c, '_, '_> {
         (summaries, axes.zip(count).map(|(axes, count)| Space::new(axes, count)))
     }
 
-    /// The length of `part`. Each parameter in it gets its stride: the tasks for which it holds still.
+    /// The length of `part`. Each parameter in it gets its stride: the number of consecutive tasks
+    /// that share one of its values.
     fn measure(
         &mut self,
         part: &Combination,
@@ -156,7 +157,7 @@ impl<'c> Binder<'c, '_, '_> {
                     );
                     return None;
                 };
-                // Such floats print as computed ones.
+                // These floats print as computed floats do, not as they were written.
                 items.iter().map(|&item| item.as_float().map_or(item, Value::from)).collect()
             }
             Range::Items(fields) => {
@@ -164,17 +165,19 @@ impl<'c> Binder<'c, '_, '_> {
                 lists.into_iter().collect::<Option<Vec<_>>>().filter(|_| !fields.is_empty())?.concat()
             }
         };
-        self.arena.list(self.checker.slice(&items), list.single()?).ok()
+        // The items were charged when their fields were evaluated.
+        self.unbudgeted_arena().list(self.checker.slice(&items), list.single()?).ok()
     }
 
     fn range_item(&mut self, field: &'c FormatString, shape: Shape) -> Option<Vec<Value<'c>>> {
-        // A float goes by way of its text, which it keeps.
+        // A float is evaluated as a string and then parsed, so that it prints as it was written.
         let items =
             self.items(field, Stage::Create, if shape == Shape::FLOAT { Shape::STRING } else { shape })?;
         let read = |&item: &Value<'c>| match (shape, item.as_str()) {
             (Shape::STRING, _) => Some(item),
             (Shape::FLOAT, Some(text)) if field.bare_value().is_none() => {
-                let float = spelled_float(self.arena, self.arena.str(&without_leading_zeros(text.trim())));
+                let arena = self.unbudgeted_arena();
+                let float = spelled_float(arena, arena.str(&without_leading_zeros(text.trim())));
                 float.or_else(|| {
                     self.error(&field.place(), format!("{} is not a finite number", excerpt(text)));
                     None

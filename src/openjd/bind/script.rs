@@ -1,7 +1,7 @@
-//! A step's script: checked, or compiled to one program that evaluates all that a task has of its own.
+//! A step's script: checked, or compiled to one program that computes all that varies from task to task.
 
 use jobexpr_compiler::{Binding, Expr, Symbol};
-use jobexpr_vm::text::{escaped_size, write_text};
+use jobexpr_vm::text::write_text;
 use jobexpr_vm::types::{Shape, Types};
 use jobexpr_vm::{Span, Value};
 
@@ -86,7 +86,7 @@ impl<'c> Binder<'c, '_, '_> {
             .fold(results, |body, &binding| self.planner.within(binding, body, body.span));
         self.planner.settings = self.settings(Stage::Host);
         match self.planner.finish_for_series(root, |input| space.period(input)) {
-            Ok(series) if self.afford(&step.script.on_run.command, 0, series.0.constants.size()) => {
+            Ok(compiled) if self.keep_program(&step.script.on_run.command, &compiled.0).is_some() => {
                 let names = parameters.map(|parameter| parameter.name.text.clone()).collect();
                 let command = Command { timeout, ..command };
                 let probes = audit.probes.unwrap_or_default();
@@ -94,7 +94,7 @@ impl<'c> Binder<'c, '_, '_> {
                     step.name.text.clone(),
                     names,
                     space,
-                    series,
+                    compiled,
                     command,
                     draft.origins,
                     probes,
@@ -155,25 +155,16 @@ impl<'c> Binder<'c, '_, '_> {
     }
 
     /// The value of an expression that was folded, unless the limits would have stopped it.
-    fn folded(&self, expr: Expr<'c>) -> Option<Value<'c>> {
+    pub fn folded(&self, expr: Expr<'c>) -> Option<Value<'c>> {
         expr.known().filter(|(_, receipt)| receipt.is_within(self.options.limits.0)).map(|(value, _)| value)
     }
 
-    /// Counts a value that becomes literal text in every task.
-    fn afford_literal(&mut self, field: &FormatString, value: Value<'_>) -> bool {
-        // Measuring reads the whole value, so it must stop when the budget does.
-        self.afford(field, 0, 0) && self.afford(field, 0, escaped_size(value))
-    }
-
     fn probe(&mut self, expr: Expr<'c>, defines: Option<usize>, draft: &mut Draft<'c>) {
-        // Without its probe, an expression's fault is still found wherever it is a task's first.
-        let has_room = self.probe_bytes < self.options.limits.0.for_a_series().memory;
+        // If there is no room for a probe, the expression's error is still found when it is a task's first.
         if let Some(probes) = &mut draft.probes
-            && has_room
             && (defines.is_some() || !expr.is_borrowed())
-            && let Ok(program) = self.planner.finish(expr)
+            && let Some(program) = self.probe_program(expr)
         {
-            self.probe_bytes += program.size();
             probes.push(Probe { program, defines });
         }
     }
@@ -188,9 +179,9 @@ impl<'c> Binder<'c, '_, '_> {
         for &part in parts {
             match part {
                 Part::Text(literal) => text.literal().push_str(literal),
-                Part::Expression(expr) => match self.folded(expr) {
-                    Some(value) if self.afford_literal(field, value) => write_text(text.literal(), value),
-                    _ => text.push_result(self.plan_result(expr, draft)),
+                Part::Expression(expr) => match self.literal(field, expr) {
+                    Some(value) => write_text(text.literal(), value),
+                    None => text.push_result(self.plan_result(expr, draft)),
                 },
             }
         }
@@ -205,7 +196,7 @@ impl<'c> Binder<'c, '_, '_> {
             [Part::Expression(expr)] if self.symbols.has_expr && !expr.types.is_within(printable()) => expr,
             _ => return vec![Argument::One(self.plan_text(field, &parts, draft))],
         };
-        match self.folded(expr).filter(|&value| self.afford_literal(field, value)) {
+        match self.literal(field, expr) {
             Some(list) => {
                 let items = list.as_list().unwrap_or_default().iter().filter_map(|item| item.as_str());
                 items.map(|item| Argument::One(item.into())).collect()

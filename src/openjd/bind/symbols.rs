@@ -24,7 +24,7 @@ pub enum Stage {
 /// The index of an input that stands for an unknown value, and that no run will read.
 const UNKNOWN: usize = 0;
 
-/// The job parameters for want of which something is unknown.
+/// The job parameters that would have to be given for some value to be known.
 pub type Missing<'c> = BTreeSet<&'c str>;
 
 #[derive(Clone)]
@@ -39,12 +39,12 @@ struct Entry<'c> {
 #[derive(Default)]
 pub struct Symbols<'c> {
     entries: HashMap<String, Entry<'c>>,
-    /// Each name that was defined, with what it hid.
+    /// Each name that was defined, with the entry that it shadowed.
     history: Vec<(String, Option<Entry<'c>>)>,
     /// The stage of the field that is being read.
     pub stage: Stage,
     pub has_expr: bool,
-    /// What the symbols that were read are missing.
+    /// The missing parameters of all the symbols that were read.
     missing: RefCell<Missing<'c>>,
 }
 
@@ -66,8 +66,8 @@ impl<'c> Symbols<'c> {
         }
     }
 
-    /// Defines a constant, or else an unknown of `types`, which is missing whatever the symbols read
-    /// since [`take_missing`](Self::take_missing) were.
+    /// Defines a constant, or with no `value` an unknown of `types`. The symbol records the parameters
+    /// found missing since the last call of [`take_missing`](Self::take_missing).
     pub fn define(&mut self, name: impl Into<String>, stage: Stage, value: Option<Value<'c>>, types: Types) {
         self.define_symbol(name, stage, value.map_or(Symbol::Input(UNKNOWN, types), Symbol::Constant));
     }
@@ -86,7 +86,7 @@ impl<'c> Symbols<'c> {
             .for_each(|entry| entry.on_host = Some(Symbol::Constant(on_host)));
     }
 
-    /// Notes that what comes next is unknown for want of a job parameter.
+    /// Notes that the next symbol to be defined is unknown because `parameter` has no value.
     pub fn miss(&self, parameter: &'c str) {
         self.missing.borrow_mut().insert(parameter);
     }

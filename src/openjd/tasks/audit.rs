@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use hashbrown::HashMap;
-use jobexpr_vm::{Arena, Error, Frozen, Inputs, Machine, Program, Value};
+use jobexpr_vm::{Arena, Error, Frozen, Inputs, Machine, Program, Value, Budget};
 
 use super::Plan;
 use super::space::Cursor;
@@ -89,9 +89,9 @@ fn audit_tasks(plan: &Plan, limits: Limits, tasks: Range<u64>) -> Vec<Option<Fai
 /// The probes that fail for one task, as far as its expressions together may use.
 fn probe_task(plan: &Plan, cursor: &Cursor<'_>, machine: &mut Machine) -> Vec<(usize, Error)> {
     let (mut bindings, mut faults) = (Vec::<Option<Frozen>>::new(), Vec::new());
-    let (first_binding, mut spent) = (plan.space.input_count(), jobexpr_vm::Receipt::default());
+    let (first_binding, mut budget) = (plan.space.input_count(), Budget::new(machine.limits));
     for (position, probe) in plan.probes.iter().enumerate() {
-        if !spent.is_within(machine.limits.for_a_series()) {
+        if budget.is_exceeded() {
             break;
         }
         let mut read = probe
@@ -102,20 +102,16 @@ fn probe_task(plan: &Plan, cursor: &Cursor<'_>, machine: &mut Machine) -> Vec<(u
             .filter_map(|input| (input.1 as usize).checked_sub(first_binding));
         let mut value = None;
         if read.all(|binding| bindings[binding].is_some()) {
-            let limit = machine.limits.operations;
             match machine.run(&probe.program, &WithBindings { cursor, first_binding, bindings: &bindings }) {
                 Ok(outcome) => {
                     value = probe.defines.map(|_| Frozen::copy_of(&[outcome.value]));
-                    spent.peak_memory += value.as_ref().map_or(0, Frozen::size);
+                    budget.add(machine.last_work(), value.as_ref().map_or(0, Frozen::size));
                 }
                 Err(fault) => {
-                    spent.operations =
-                        spent.operations.saturating_add(if fault.kind().is_limit() { limit } else { 0 });
+                    budget.add_failed_run(machine, &fault);
                     faults.push((position, fault));
                 }
             }
-            spent.operations =
-                spent.operations.saturating_add(machine.last_operations() + machine.unreported_operations());
         }
         bindings.extend(probe.defines.map(|_| value));
     }

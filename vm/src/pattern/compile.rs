@@ -8,12 +8,13 @@ use regex_automata::nfa::thompson;
 use regex_syntax::ast::{self, Ast, ClassSetItem};
 use regex_syntax::hir::{Hir, HirKind};
 
-use super::cache::out_of_work;
+use crate::meter::PatternMeter;
 use crate::{Error, Result, bail, error, excerpt};
 
 const MAX_SOURCE_BYTES: usize = 64 << 10;
 pub(super) const MAX_COMPILED_BYTES: usize = 2 << 20;
-/// A search may keep the place of every group for every state of the automaton.
+/// Bounds the automaton's size times its groups, since a search may store the position of every
+/// group for every state.
 const MAX_GROUP_BYTES: usize = 16 << 20;
 const MAX_NESTING: u32 = 100;
 const MAX_GROUPS: usize = 200;
@@ -25,16 +26,22 @@ type Rewrite = fn(&str) -> std::result::Result<String, String>;
 pub struct Flavor {
     /// Turns a pattern into the syntax of the `regex` crates, where the two differ.
     pub rewrite: Option<Rewrite>,
-    /// Refuses what the dialect does not have, with the reason.
-    pub check: fn(&Ast) -> std::result::Result<(), &'static str>,
+    /// Given the rewritten pattern and its tree, refuses what the dialect does not have, with the reason.
+    pub check: fn(&str, &Ast) -> std::result::Result<(), &'static str>,
 }
 
-/// What compiling one pattern may take.
-pub(super) struct Effort {
-    pub most_work: u64,
-    pub most_bytes: usize,
-    /// The pattern work that is lost if the pattern is refused.
-    pub begun: u64,
+/// One attempt to compile a pattern: its limits, and what to charge if it fails.
+pub(super) struct Attempt {
+    max_ticks: u64,
+    max_bytes: usize,
+    /// The most that the stages started so far can have cost.
+    pub ticks_if_failed: u64,
+}
+
+impl Attempt {
+    pub fn new(max_ticks: u64, max_bytes: usize) -> Self {
+        Self { max_ticks, max_bytes, ticks_if_failed: 0 }
+    }
 }
 
 /// A compiled pattern.
@@ -42,24 +49,24 @@ pub struct Pattern {
     pub(super) flavor: &'static Flavor,
     pub(super) source: Box<str>,
     pub(super) regex: Regex,
-    /// The pattern work that compiling took.
-    pub(super) work: u64,
-    /// The most pattern work that one byte of a subject can take.
-    pub(super) work_per_byte: u64,
-    /// Its bytes, with those that a search may need for its groups.
+    /// What compiling it costs.
+    pub(super) compile_ticks: u64,
+    /// The most that searching one byte of a subject can cost.
+    pub(super) ticks_per_byte: u64,
+    /// Its size in bytes, including what a search may need to store its groups.
     pub(super) size: usize,
     hir: Hir,
     probe: OnceLock<Option<DFA>>,
 }
 
 impl Pattern {
-    /// Compiles `source`, unless that would take more than `effort` allows.
-    pub(super) fn compile(flavor: &'static Flavor, source: &str, effort: &mut Effort) -> Result<Self> {
+    /// Compiles `source`, unless that would take more than `attempt` allows.
+    pub(super) fn compile(flavor: &'static Flavor, source: &str, attempt: &mut Attempt) -> Result<Self> {
         if source.len() > MAX_SOURCE_BYTES {
             bail!(InputLimit, "a regular expression may have at most {MAX_SOURCE_BYTES} bytes");
         }
-        if TranslationWork::new(source).work > effort.most_work {
-            return Err(out_of_work());
+        if TranslationCost::new(source).ticks > attempt.max_ticks {
+            return Err(PatternMeter::exceeded());
         }
         let invalid = |reason: &dyn std::fmt::Display| -> Error {
             error!(Value, "invalid regular expression {}: {reason}", excerpt(source))
@@ -68,13 +75,13 @@ impl Pattern {
         let text = rewritten.as_deref().unwrap_or(source);
         let parser = ast::parse::ParserBuilder::new().nest_limit(MAX_NESTING).build().parse(text);
         let tree = parser.map_err(|e| invalid(e.kind()))?;
-        (flavor.check)(&tree).map_err(|e| invalid(&e))?;
+        (flavor.check)(text, &tree).map_err(|e| invalid(&e))?;
 
-        let Ok(translation_work) = ast::visit(&tree, TranslationWork::new(text));
-        if translation_work > effort.most_work {
-            return Err(out_of_work());
+        let Ok(translation_ticks) = ast::visit(&tree, TranslationCost::new(text));
+        if translation_ticks > attempt.max_ticks {
+            return Err(PatternMeter::exceeded());
         }
-        effort.begun = translation_work;
+        attempt.ticks_if_failed = translation_ticks;
         let hir = regex_syntax::hir::translate::Translator::new()
             .translate(text, &tree)
             .map_err(|e| invalid(e.kind()))?;
@@ -82,13 +89,13 @@ impl Pattern {
         if groups > MAX_GROUPS {
             bail!(InputLimit, "a regular expression may have at most {MAX_GROUPS} groups");
         }
-        let most_bytes = effort.most_bytes.min(MAX_GROUP_BYTES / groups.max(1));
-        effort.begun += 2 * most_bytes as u64;
-        let config = Regex::config().nfa_size_limit(Some(most_bytes)).hybrid_cache_capacity(DFA_CACHE_BYTES);
+        let max_bytes = attempt.max_bytes.min(MAX_GROUP_BYTES / groups.max(1));
+        attempt.ticks_if_failed += 2 * max_bytes as u64;
+        let config = Regex::config().nfa_size_limit(Some(max_bytes)).hybrid_cache_capacity(DFA_CACHE_BYTES);
         let regex = Regex::builder().configure(config).build_from_hir(&hir).map_err(|_| {
             error!(
                 InputLimit,
-                "the regular expression {} compiles to more than {most_bytes} bytes",
+                "the regular expression {} compiles to more than {max_bytes} bytes",
                 excerpt(source)
             )
         })?;
@@ -96,8 +103,8 @@ impl Pattern {
         Ok(Self {
             flavor,
             source: source.into(),
-            work: translation_work + 2 * size as u64,
-            work_per_byte: positions(&hir).saturating_mul(1 + groups as u64 / 8),
+            compile_ticks: translation_ticks + 2 * size as u64,
+            ticks_per_byte: positions(&hir).saturating_mul(1 + groups as u64 / 8),
             size: size + size * groups / 2,
             regex,
             hir,
@@ -105,7 +112,7 @@ impl Pattern {
         })
     }
 
-    /// An automaton that can be stepped by hand, to learn how far a search reads.
+    /// A second automaton that can be advanced a byte at a time, to learn how far a search will read.
     pub(super) fn probe(&self) -> Option<&DFA> {
         let build = || {
             let config = thompson::Config::new().which_captures(thompson::WhichCaptures::None);
@@ -117,8 +124,8 @@ impl Pattern {
     }
 }
 
-/// How many places of the pattern a search can be in at once. A class counts for several, since a
-/// row of them can need a new state of the automaton for each byte.
+/// How many positions in the pattern a search can be at simultaneously. A class counts as several,
+/// since a sequence of classes can need a new state of the automaton for each byte.
 fn positions(hir: &Hir) -> u64 {
     match hir.kind() {
         HirKind::Empty | HirKind::Look(_) => 1,
@@ -134,34 +141,35 @@ fn positions(hir: &Hir) -> u64 {
     }
 }
 
-/// Estimates the work of expanding a pattern's classes, which no size limit covers.
-struct TranslationWork {
-    work: u64,
+/// Estimates the ticks needed to expand a pattern's classes. That happens before the automaton is
+/// built, so the limit on the automaton's size does not bound it.
+struct TranslationCost {
+    ticks: u64,
     may_fold_case: bool,
 }
 
-impl TranslationWork {
+impl TranslationCost {
     const START: u64 = 4_000;
     const PER_BYTE: u64 = 100;
     const UNICODE_CLASS: u64 = 20_000;
     const ALL_CHARACTERS: u64 = 0x11_0000;
 
     fn new(text: &str) -> Self {
-        Self { work: Self::START + Self::PER_BYTE * text.len() as u64, may_fold_case: false }
+        Self { ticks: Self::START + Self::PER_BYTE * text.len() as u64, may_fold_case: false }
     }
 
     /// Folding case visits every character of a class.
-    fn class(&mut self, work: u64, characters: u64) {
-        self.work += work + if self.may_fold_case { characters } else { 0 };
+    fn class(&mut self, ticks: u64, characters: u64) {
+        self.ticks += ticks + if self.may_fold_case { characters } else { 0 };
     }
 }
 
-impl ast::Visitor for TranslationWork {
+impl ast::Visitor for TranslationCost {
     type Output = u64;
     type Err = std::convert::Infallible;
 
     fn finish(self) -> std::result::Result<u64, Self::Err> {
-        Ok(self.work)
+        Ok(self.ticks)
     }
 
     fn visit_pre(&mut self, node: &Ast) -> std::result::Result<(), Self::Err> {

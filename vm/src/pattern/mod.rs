@@ -1,8 +1,8 @@
 //! Regular expressions: compiled once, cached, and metered.
 //!
-//! The specification charges a search by the length of its subject alone. That bounds neither
-//! compiling nor a search with a large pattern, so each evaluation also has an allowance of *pattern
-//! work*, in steps of a few nanoseconds, which reported operation counts leave out.
+//! The specification charges a search by the length of its subject alone. That does not bound the
+//! time to compile a pattern, or to search with a large one. So both are also charged to the
+//! [`Meter`](crate::Meter) as overhead, in ticks, which the reported count of operations leaves out.
 
 mod cache;
 mod compile;
@@ -46,9 +46,9 @@ pub(crate) fn prepare(
     body: PatternBody,
     args: &[Option<Value<'_>>],
 ) -> Option<Arc<dyn Function>> {
-    // More than this is left for run time, where it is metered.
-    let mut effort = compile::Effort { most_work: 400_000, most_bytes: 256 << 10, begun: 0 };
-    let pattern = Pattern::compile(flavor, (*args.get(1)?)?.as_str()?, &mut effort).ok()?;
+    // A pattern that needs more than this is left for run time, where it is metered.
+    let mut attempt = compile::Attempt::new(400_000, 256 << 10);
+    let pattern = Pattern::compile(flavor, (*args.get(1)?)?.as_str()?, &mut attempt).ok()?;
     Some(Arc::new(Prepared { signature, pattern: Arc::new(pattern), body }))
 }
 
@@ -72,6 +72,6 @@ impl Function for Prepared {
     }
 
     fn preparation_cost(&self) -> usize {
-        self.size().max(self.pattern.work as usize / 4)
+        self.size().max(self.pattern.compile_ticks as usize / 4)
     }
 }

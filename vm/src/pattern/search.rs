@@ -6,12 +6,13 @@ use std::sync::Arc;
 use regex_automata::util::primitives::NonMaxUsize;
 use regex_automata::{Anchored, Input};
 
-use super::cache::{Allowance, Entry};
+use super::cache::Entry;
 use super::{Flavor, Pattern};
+use crate::meter::PatternMeter;
 use crate::{Context, Result};
 
-/// The pattern work of starting one search.
-const WORK_PER_SEARCH: u64 = 16;
+/// The cost of starting one search.
+const TICKS_PER_SEARCH: u64 = 16;
 
 /// Runs `search` with a searcher for `source`.
 #[inline]
@@ -24,15 +25,16 @@ pub fn with_searcher<'a, T>(
 ) -> Result<T> {
     cx.surcharge(source.len(), 256)?;
     let mut cache = cx.patterns.0.borrow_mut();
-    let (entry, allowance) = cache.entry(flavor, source, compiled, &cx.meter)?;
-    let found = search(cx, &mut Searcher { entry, allowance })?;
-    cx.meter.make_way(cache.operations()).map(|()| found)
+    let mut meter = cx.meter.start_pattern();
+    let entry = cache.entry(flavor, source, compiled, &mut meter);
+    let found = entry.and_then(|entry| search(cx, &mut Searcher { entry, meter: &mut meter }));
+    cx.meter.end_pattern(meter, found)
 }
 
 /// A pattern with its scratch space.
 pub struct Searcher<'s> {
     entry: &'s mut Entry,
-    allowance: Allowance<'s>,
+    meter: &'s mut PatternMeter,
 }
 
 /// A match and its groups.
@@ -108,30 +110,33 @@ impl Searcher<'_> {
         if unread > WORTH_PROBING {
             self.probe(input)?
         } else {
-            self.spend_on(unread)?
+            self.charge_bytes(unread)?
         }
         let Entry { pattern, scratch, groups, .. } = &mut *self.entry;
         Ok(pattern.regex.search_slots_with(scratch, input, groups).is_some())
     }
 
     #[inline]
-    fn spend_on(&mut self, bytes: usize) -> Result<()> {
-        self.allowance.spend(
-            (bytes as u64).saturating_mul(self.entry.pattern.work_per_byte).saturating_add(WORK_PER_SEARCH),
+    fn charge_bytes(&mut self, bytes: usize) -> Result<()> {
+        self.meter.charge(
+            (bytes as u64).saturating_mul(self.entry.pattern.ticks_per_byte).saturating_add(TICKS_PER_SEARCH),
         )
     }
 
-    /// Pays for as much of a long subject as a search will read, which can be far past the end of
-    /// its match: finding every match is quadratic for some patterns, and linear for most.
+    /// Charges for the part of a long subject that the next search will read.
+    ///
+    /// Most searches stop soon after their match, but some read on to the end, and then finding every
+    /// match takes quadratic time. Charging every search for the whole subject would refuse the
+    /// common case, so this runs a second automaton to see where the search stops.
     fn probe(&mut self, input: &Input<'_>) -> Result<()> {
         const BLOCK: usize = 16;
         let subject = &input.haystack()[input.get_range()];
         let pattern = Arc::clone(&self.entry.pattern);
-        let Some(dfa) = pattern.probe() else { return self.spend_on(subject.len()) };
+        let Some(dfa) = pattern.probe() else { return self.charge_bytes(subject.len()) };
         let mut scratch = self.entry.probe_scratch.take().unwrap_or_else(|| dfa.create_cache());
         let mut state = dfa.start_state_forward(&mut scratch, input).ok();
         for block in subject.chunks(BLOCK) {
-            self.spend_on(block.len())?;
+            self.charge_bytes(block.len())?;
             for &byte in block {
                 // Where the automaton gives up, the search may read to the end.
                 state = state

@@ -9,6 +9,7 @@ mod lists;
 mod numbers;
 mod overload;
 mod paths;
+mod pattern_syntax;
 mod patterns;
 mod repr;
 mod signature;

@@ -1,16 +1,11 @@
-//! The regular expression functions, over the syntax that Python's `re` and Rust's `regex` share.
+//! The regular expression functions.
 
-use regex_syntax::ast::{
-    self, AssertionKind, Ast, ClassSetItem, Flag, FlagsItemKind, GroupKind, LiteralKind,
-};
-
-use crate::pattern::{Flavor, Searcher, pattern_builtin};
+use super::pattern_syntax::SHARED_SYNTAX;
+use crate::pattern::{Searcher, pattern_builtin};
 use crate::text::Sink;
 use crate::text::search::string_list;
 use crate::types::{Base, Shape};
 use crate::{Builtin, Context, Error, IntoValue, Result, Value, bail, builtin};
-
-static SHARED_SYNTAX: Flavor = Flavor { rewrite: None, check: check_subset };
 
 pub const FUNCTIONS: &[Builtin] = &[
     pattern_builtin!("re_match(string, string) -> list[string]?", &SHARED_SYNTAX, |cx, pattern, args| {
@@ -134,93 +129,4 @@ fn check_replacement(text: &str) -> Result<()> {
         );
     }
     Ok(())
-}
-
-type Verdict = std::result::Result<(), &'static str>;
-
-fn check_subset(tree: &Ast) -> Verdict {
-    if tree.span().is_empty() && matches!(tree, Ast::Empty(_)) && tree.span().start.offset == 0 {
-        return Err("a pattern cannot be empty");
-    }
-    ast::visit(tree, Subset { is_at_start: true })
-}
-
-/// Refuses what only the `regex` crates have, or read differently from Python.
-struct Subset {
-    /// Whether nothing but flags has come so far.
-    is_at_start: bool,
-}
-
-impl ast::Visitor for Subset {
-    type Output = ();
-    type Err = &'static str;
-
-    fn finish(self) -> Verdict {
-        Ok(())
-    }
-
-    fn visit_pre(&mut self, node: &Ast) -> Verdict {
-        let was_at_start = self.is_at_start;
-        self.is_at_start &= matches!(node, Ast::Flags(_) | Ast::Concat(_) | Ast::Alternation(_));
-        match node {
-            Ast::Flags(_) if !was_at_start => {
-                Err("flags must be at the start of the pattern, or scoped as in (?i:...)")
-            }
-            Ast::Flags(set) if set.flags.items.iter().any(|item| item.kind.is_negation()) => {
-                Err("only scoped flags can be turned off")
-            }
-            Ast::Flags(set) => check_flags(&set.flags),
-            Ast::Literal(literal) => check_literal(literal),
-            Ast::ClassUnicode(_) => Err("Unicode properties (\\p) are not supported"),
-            Ast::Assertion(assertion) => match assertion.kind {
-                AssertionKind::StartLine
-                | AssertionKind::EndLine
-                | AssertionKind::StartText
-                | AssertionKind::WordBoundary
-                | AssertionKind::NotWordBoundary => Ok(()),
-                _ => Err("the only anchors are ^, $, \\A, \\b and \\B"),
-            },
-            Ast::Repetition(repetition) if matches!(*repetition.ast, Ast::Repetition(_)) => {
-                Err("a quantifier cannot follow another")
-            }
-            Ast::Group(group) => match &group.kind {
-                GroupKind::CaptureName { starts_with_p: false, .. } => {
-                    Err("a named group is written (?P<name>...)")
-                }
-                GroupKind::NonCapturing(flags) => check_flags(flags),
-                _ => Ok(()),
-            },
-            _ => Ok(()),
-        }
-    }
-
-    fn visit_class_set_item_pre(&mut self, item: &ClassSetItem) -> Verdict {
-        match item {
-            ClassSetItem::Literal(literal) => check_literal(literal),
-            ClassSetItem::Range(range) => check_literal(&range.start).and(check_literal(&range.end)),
-            ClassSetItem::Ascii(_) => Err("POSIX classes such as [:alpha:] are not supported"),
-            ClassSetItem::Unicode(_) => Err("Unicode properties (\\p) are not supported"),
-            ClassSetItem::Bracketed(_) => Err("classes cannot be nested; write \\[ for a bracket"),
-            _ => Ok(()),
-        }
-    }
-
-    fn visit_class_set_binary_op_pre(&mut self, _: &ast::ClassSetBinaryOp) -> Verdict {
-        Err("the class operators &&, -- and ~~ are not supported")
-    }
-}
-
-fn check_flags(flags: &ast::Flags) -> Verdict {
-    let is_shared = |item: &ast::FlagsItem| {
-        !matches!(item.kind, FlagsItemKind::Flag(Flag::SwapGreed | Flag::CRLF))
-            && flags.flag_state(Flag::Unicode) != Some(false)
-    };
-    if flags.items.iter().all(is_shared) { Ok(()) } else { Err("the only flags are i, m, s and x") }
-}
-
-fn check_literal(literal: &ast::Literal) -> Verdict {
-    match literal.kind {
-        LiteralKind::HexBrace(_) => Err("write \\xHH, \\uHHHH or \\UHHHHHHHH, without braces"),
-        _ => Ok(()),
-    }
 }

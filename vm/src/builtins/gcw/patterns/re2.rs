@@ -6,7 +6,7 @@ use regex_syntax::ast::{self, Ast, Flag, RepetitionKind, RepetitionRange};
 use crate::pattern::Flavor;
 use crate::text::Sink;
 
-pub static FLAVOR: Flavor = Flavor { rewrite: Some(rewrite), check: |tree| ast::visit(tree, Subset) };
+pub static FLAVOR: Flavor = Flavor { rewrite: Some(rewrite), check: |_, tree| ast::visit(tree, Subset) };
 
 fn rewrite(pattern: &str) -> Result<String, String> {
     let mut rewriter = Rewriter { rest: pattern, out: String::with_capacity(pattern.len()) };
