@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use jobexpr_vm::types::Types;
 use jobexpr_vm::{
-    Arena, Builtin, Callee, Error, Frozen, Function, Limits, PatternCache, Program, Receipt, Result,
-    Settings, Span, Value,
+    Arena, Builtin, Callee, Cost, Error, Frozen, Function, Limits, PatternCache, Program, Result, Settings,
+    Span, Value,
 };
 
 use crate::fold::Budget;
@@ -95,10 +95,10 @@ impl<'c> Builder<'c> {
         self.program(root, Hoisted::default())
     }
 
-    /// Emits a program for a series of runs, in which input `i` can change only at the multiples of
+    /// Emits a program for consecutive runs, in which input `i` can change only at the multiples of
     /// `period(i)`. Work on the inputs that hold still is done once for each change.
     /// It also gives the period of each result.
-    pub fn finish_for_series(
+    pub fn finish_with_memos(
         &self,
         root: Expr<'c>,
         period: impl Fn(usize) -> u64,
@@ -282,19 +282,19 @@ impl<'c> Builder<'c> {
         span: Span,
     ) -> Expr<'c> {
         if let (Some(truth), Some((_, folded))) = (self.decided(condition), condition.known()) {
-            let receipt = Receipt { operations: folded.operations + u64::from(cost), ..folded };
-            return self.after(receipt, if truth { then } else { otherwise }, span);
+            let cost = Cost { operations: folded.operations + u64::from(cost), ..folded };
+            return self.after(cost, if truth { then } else { otherwise }, span);
         }
         let types = if condition.types.is_never() { Types::NEVER } else { then.types | otherwise.types };
         self.folded(Kind::If { cost, condition, then, otherwise }, types, span)
     }
 
-    /// Pays `receipt`, then makes the value of `then`.
-    pub fn after(&mut self, receipt: Receipt, then: Expr<'c>, span: Span) -> Expr<'c> {
-        if receipt == Receipt::default() && !then.is_borrowed() {
+    /// Charges `cost`, then makes the value of `then`.
+    pub fn after(&mut self, cost: Cost, then: Expr<'c>, span: Span) -> Expr<'c> {
+        if cost == Cost::default() && !then.is_borrowed() {
             return then;
         }
-        self.folded(Kind::After { receipt, then }, then.types, span)
+        self.folded(Kind::After { cost, then }, then.types, span)
     }
 
     /// A new variable for a loop, and the expression that reads it.
@@ -319,8 +319,8 @@ impl<'c> Builder<'c> {
     pub fn within(&mut self, binding: Binding<'c>, body: Expr<'c>, span: Span) -> Expr<'c> {
         let Binding { local, value, .. } = binding;
         match value.known() {
-            _ if value.is_borrowed() => self.after(Receipt::default(), body, span),
-            Some((known, receipt)) if known.footprint() == 0 => self.after(receipt, body, span),
+            _ if value.is_borrowed() => self.after(Cost::default(), body, span),
+            Some((known, cost)) if known.footprint() == 0 => self.after(cost, body, span),
             _ => {
                 let types = if value.types.is_never() { Types::NEVER } else { body.types };
                 self.folded(Kind::Let { local, value, body }, types, span)
@@ -343,7 +343,7 @@ impl<'c> Builder<'c> {
     /// `body`. Only if that fails is the string `note` evaluated, and added to the error.
     pub fn explain(&mut self, body: Expr<'c>, note: Expr<'c>, span: Span) -> Expr<'c> {
         if body.known().is_some() {
-            return self.after(Receipt::default(), body, span);
+            return self.after(Cost::default(), body, span);
         }
         self.folded(Kind::Explain { body, note }, body.types, span)
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use jobexpr_vm::types::Types;
-use jobexpr_vm::{Context, Function, Limits, Receipt, Result, Value, evaluate_constant};
+use jobexpr_vm::{Context, Cost, Function, Limits, Result, Value, evaluate_constant};
 
 use crate::hoist::Hoisted;
 use crate::ir::{Kind, Node};
@@ -65,8 +65,8 @@ impl<'c> Builder<'c> {
         }
         let kept = Node { reach: Local::OUTSIDE, ..*node };
         let outcome = match self.evaluate(node) {
-            Some(Ok((value, receipt))) => {
-                Node { kind: Kind::Folded(value, receipt), types: value.shape().into(), ..*node }
+            Some(Ok((value, cost))) => {
+                Node { kind: Kind::Folded(value, cost), types: value.shape().into(), ..*node }
             }
             Some(Err(error)) if !error.kind().is_limit() || matches!(self.mode, Mode::Check(_)) => {
                 self.faults.add(error);
@@ -78,7 +78,7 @@ impl<'c> Builder<'c> {
     }
 
     /// `None` if the budget does not cover it.
-    fn evaluate(&mut self, node: Expr<'c>) -> Option<Result<(Value<'c>, Receipt)>> {
+    fn evaluate(&mut self, node: Expr<'c>) -> Option<Result<(Value<'c>, Cost)>> {
         if self.mode == Mode::Literal || !self.budget.grant_fold() {
             return None;
         }
@@ -93,11 +93,11 @@ impl<'c> Builder<'c> {
         let outcome = evaluate_constant(&code, frame, &mut cx, garbage);
         self.workspace.overhead_ticks.set(cx.meter.overhead_ticks());
 
-        let receipt = cx.meter.receipt();
-        // The receipts of folded arguments are paid again, but their work is not done again.
+        let cost = cx.meter.cost();
+        // The cost of folded arguments is charged again, but their work is not done again.
         let args = if let Kind::Call { args, .. } = node.kind { args } else { &[] };
-        let replayed = args.iter().filter_map(|arg| arg.known()).map(|(_, receipt)| receipt.operations).sum();
-        self.budget.operations -= receipt.operations.saturating_sub(replayed) as i64;
+        let replayed = args.iter().filter_map(|arg| arg.known()).map(|(_, cost)| cost.operations).sum();
+        self.budget.operations -= cost.operations.saturating_sub(replayed) as i64;
         // A result may only borrow from a constant here, and yet a program gets a copy of its own.
         let kept = match &outcome {
             Some(Ok(value)) if self.mode == Mode::Optimized => value.footprint(),
@@ -105,6 +105,6 @@ impl<'c> Builder<'c> {
             _ => 0,
         };
         self.budget.memory -= kept.max(arena.used() - used_before) as i64;
-        outcome.map(|result| result.map(|value| (value, receipt)))
+        outcome.map(|result| result.map(|value| (value, cost)))
     }
 }

@@ -1,4 +1,4 @@
-//! Finding the work that a series of runs need not do every time.
+//! Finding the work that consecutive runs need not do every time.
 //!
 //! A *period* of `n` says that a value can change only at runs whose number is a multiple of `n`. So
 //! 1 promises nothing, 0 means never, and two periods combine to their greatest common divisor.
@@ -92,7 +92,7 @@ impl<'c> Search<'_, 'c> {
         if facts.turns_with >= family.binds {
             facts.turns_with = Local::NONE;
         }
-        // New limits begin inside such a node, so no receipt could stand for it.
+        // New limits begin inside such a node, so no single cost could stand for it.
         let is_separate = matches!(expr.kind, Kind::Separately(_));
         for (child, its) in family.children {
             let is_covered = !is_separate && facts.turns_with == Local::NONE && facts.period == its.period;
@@ -133,7 +133,7 @@ impl<'c> Search<'_, 'c> {
                 self.found.result_periods = family.children.iter().map(|result| result.1.period).collect();
                 return Facts { period: 1, ..Facts::CONSTANT };
             }
-            // No language with these runs in series.
+            // No language that has these uses memos.
             Kind::Reduce { .. } | Kind::Explain { .. } => return Facts { period: 1, ..Facts::CONSTANT },
         }
         Facts::CONSTANT

@@ -5,7 +5,7 @@
 //! and the order in which things are charged, or the limits would show it.
 
 use jobexpr_vm::types::Types;
-use jobexpr_vm::{Opcode, Receipt, Relation, Span, Value};
+use jobexpr_vm::{Cost, Opcode, Relation, Span, Value};
 
 use crate::Few;
 
@@ -42,10 +42,10 @@ pub(crate) enum Kind<'c> {
     Input(u32),
     Local(Local),
     /// The value of work that was done when compiling.
-    Folded(Value<'c>, Receipt),
+    Folded(Value<'c>, Cost),
     /// Pays for work that was done when compiling, then makes the value of `then`.
     After {
-        receipt: Receipt,
+        cost: Cost,
         then: Expr<'c>,
     },
     /// A call with at most eight arguments.
@@ -128,10 +128,10 @@ pub enum Item<'c> {
 
 impl<'c> Node<'c> {
     /// The value and what it cost to compute, if it is known.
-    pub fn known(&self) -> Option<(Value<'c>, Receipt)> {
+    pub fn known(&self) -> Option<(Value<'c>, Cost)> {
         match self.kind {
-            Kind::Constant(value) => Some((value, Receipt::default())),
-            Kind::Folded(value, receipt) => Some((value, receipt)),
+            Kind::Constant(value) => Some((value, Cost::default())),
+            Kind::Folded(value, cost) => Some((value, cost)),
             _ => None,
         }
     }

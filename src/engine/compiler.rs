@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use jobexpr_compiler::{Builder, Expr, Findings, Mode, Scope, Symbol, Workspace};
 use jobexpr_vm::types::Types;
-use jobexpr_vm::{Arena, Receipt, Settings, Value, error, excerpt, unmetered};
+use jobexpr_vm::{Arena, Cost, Settings, Value, error, excerpt, unmetered};
 
 use super::dialect::Unit;
 use super::inputs::{Declaration, Declarations};
@@ -227,20 +227,20 @@ impl Compiler {
 
     pub(super) fn check_unit(&self, unit: Unit<'_>) -> Check {
         let checked = self.lower(unit, Mode::Check(self.limits.0), |builder, root| {
-            let known = root.known().map(|(value, receipt)| (ExprValue::copy_of(value), receipt));
+            let known = root.known().map(|(value, cost)| (ExprValue::copy_of(value), cost));
             Ok((
-                known.unwrap_or_else(|| (ExprValue::unresolved(root.types.into()), Receipt::default())),
+                known.unwrap_or_else(|| (ExprValue::unresolved(root.types.into()), Cost::default())),
                 builder.faults.take(),
             ))
         });
-        let ((value, receipt), findings) = checked.unwrap_or_else(|fault| {
-            let nothing = (ExprValue::unresolved(ExprType::NORETURN), Receipt::default());
+        let ((value, cost), findings) = checked.unwrap_or_else(|fault| {
+            let nothing = (ExprValue::unresolved(ExprType::NORETURN), Cost::default());
             (nothing, Findings { errors: vec![fault], warnings: Vec::new() })
         });
         let source = unit.source.into();
         let [errors, warnings] = [findings.errors, findings.warnings]
             .map(|faults| faults.into_iter().map(|fault| Error::within(fault, &source)).collect());
-        Check { value, receipt, errors, warnings }
+        Check { value, cost, errors, warnings }
     }
 
     pub(crate) fn settings(&self) -> Settings {
@@ -327,7 +327,7 @@ impl<'c> Scope<'c> for Symbols<'c> {
 #[derive(Clone, Debug)]
 pub struct Check {
     pub(super) value: ExprValue,
-    pub(super) receipt: Receipt,
+    pub(super) cost: Cost,
     pub(super) errors: Vec<Error>,
     pub(super) warnings: Vec<Error>,
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use jobexpr_compiler::Usage;
-use jobexpr_vm::Receipt;
+use jobexpr_vm::Cost;
 
 use super::dialect::Unit;
 use super::{
@@ -174,16 +174,12 @@ impl<'a> EvalOptions<'a> {
         if program.required_inputs().next().is_none() {
             let (mut vm, inputs) = (Vm::with_limits(self.limits), program.inputs());
             let output = vm.run(&program, &inputs)?;
-            return Ok(Evaluation {
-                value: output.to_value(),
-                receipt: output.0.receipt,
-                warnings: Vec::new(),
-            });
+            return Ok(Evaluation { value: output.to_value(), cost: output.0.cost, warnings: Vec::new() });
         }
         let check = compiler.check_unit(unit);
         match check.errors.into_iter().next() {
             Some(first) => Err(first),
-            None => Ok(Evaluation { value: check.value, receipt: check.receipt, warnings: check.warnings }),
+            None => Ok(Evaluation { value: check.value, cost: check.cost, warnings: check.warnings }),
         }
     }
 }
@@ -192,7 +188,7 @@ impl<'a> EvalOptions<'a> {
 #[derive(Clone, Debug)]
 pub struct Evaluation {
     value: ExprValue,
-    receipt: Receipt,
+    cost: Cost,
     warnings: Vec<Error>,
 }
 
@@ -209,12 +205,12 @@ impl Evaluation {
 
     /// The operations counted; 0 if the result is unresolved.
     pub fn operation_count(&self) -> u64 {
-        self.receipt.operations
+        self.cost.operations
     }
 
     /// The most bytes that were alive at once; 0 if the result is unresolved.
     pub fn peak_memory_usage(&self) -> usize {
-        self.receipt.peak_memory
+        self.cost.peak_memory
     }
 
     /// With unresolved symbols, the faults in code that a run may skip.

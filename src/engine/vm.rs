@@ -121,12 +121,12 @@ impl<'a> Output<'a> {
     /// The operations counted, whether they were done in this run or folded.
     #[inline]
     pub fn operations(self) -> u64 {
-        self.0.receipt.operations
+        self.0.cost.operations
     }
 
     /// The most bytes that were alive at once: the lowest memory limit under which the run succeeds.
     #[inline]
     pub fn peak_memory(self) -> usize {
-        self.0.receipt.peak_memory
+        self.0.cost.peak_memory
     }
 }

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use jobexpr_vm::builtins::gcw::{Tag, check_length, type_name, write_printed};
 use jobexpr_vm::types::Shape;
-use jobexpr_vm::{Arena, Error, Value, excerpt, Budget};
+use jobexpr_vm::{Arena, Budget, Error, Value, excerpt};
 
 use super::embedded::{Embedded, expressions};
 use super::file::WorkflowFile;

@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 
 use hashbrown::{HashMap, HashSet};
-use jobexpr_vm::{error, excerpt, Budget};
+use jobexpr_vm::{Budget, error, excerpt};
 
 use super::rule::Rule;
 use super::workflow::{Loaded, Workflow};
@@ -52,7 +52,8 @@ pub fn rules(workflow: &Workflow, most_rules: u64) -> Report {
     let most_operations =
         most_rules.saturating_mul(OPERATIONS_PER_RULE).max(document.limits.combined().operations);
     let budget = Budget::for_activity("checking the rules", most_operations);
-    let (mut walk, mut producers, mut warnings_left) = (workflow.walk().with_budget(budget), Producers::default(), 0..MOST_WARNINGS);
+    let (mut walk, mut producers, mut warnings_left) =
+        (workflow.walk().with_budget(budget), Producers::default(), 0..MOST_WARNINGS);
     let (mut failed, mut warned, mut limit_faults, mut position) = (HashSet::new(), HashSet::new(), 0, 0);
     while limit_faults < MOST_LIMIT_FAULTS {
         let (found, at) = (walk.seek(position), position);

@@ -8,7 +8,7 @@ use jobexpr_compiler::jx::{self, Clause, Definitions, Lowering, NodeId, Tree};
 use jobexpr_compiler::{Builder, Expr, Mode, Scope, Symbol, Workspace};
 use jobexpr_vm::builtins::jx::VALUES;
 use jobexpr_vm::types::Types;
-use jobexpr_vm::{Arena, Error, Limits, Machine, Program, Result, Settings, Value, unmetered, Budget};
+use jobexpr_vm::{Arena, Budget, Error, Limits, Machine, Program, Result, Settings, Value, unmetered};
 
 use crate::engine::{Compiler, ExprValue};
 use crate::source::{FieldPath, Report, SourceFile, Span};

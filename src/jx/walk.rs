@@ -9,7 +9,7 @@ use jobexpr_compiler::Mode;
 use jobexpr_compiler::jx::{Clause, Kind, NodeId};
 use jobexpr_vm::builtins::common::int_sequence;
 use jobexpr_vm::builtins::jx::{Fault, range_bounds, type_name};
-use jobexpr_vm::{Arena, Error, Inputs, Machine, Program, Result, Span, Value, error, Budget};
+use jobexpr_vm::{Arena, Budget, Error, Inputs, Machine, Program, Result, Span, Value, error};
 
 use super::document::{Document, message, span};
 use super::rule::check_size;
@@ -186,7 +186,9 @@ impl<'w> Walk<'w> {
         let limit = self.document.limits.operations.saturating_mul(OPERATION_LIMITS);
         self.total_budget = Budget::for_activity("counting the rules", limit);
         while self.next_block().map_err(|error| self.failure(self.block.end, &error))? {
-            self.total_budget.check().map_err(|error| self.failure(self.block.end, &error.at(self.rule_span)))?;
+            self.total_budget
+                .check()
+                .map_err(|error| self.failure(self.block.end, &error.at(self.rule_span)))?;
         }
         Ok(self.block.end)
     }
@@ -312,7 +314,7 @@ impl<'w> Walk<'w> {
         self.variables.levels.clear();
         match generator {
             Generator::Entry(array, position) => {
-                let Kind::Array(entries) = tree.kind(array) else { return Err(Error::misfit()) };
+                let Kind::Array(entries) = tree.kind(array) else { return Err(Error::internal()) };
                 let (rule, clauses) = (entries[position].value, &entries[position].clauses[..]);
                 (self.rule, self.rule_span, self.clauses) = (Some(rule), tree.span(rule), clauses);
                 let level =

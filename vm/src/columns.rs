@@ -4,7 +4,7 @@
 //! would fail or meet a limit, and the dispatch loop goes on from there, so errors are that loop's.
 
 use crate::arithmetic as math;
-use crate::{Instruction, Meter, Opcode, Receipt, Result, Slot, Value};
+use crate::{Cost, Instruction, Meter, Opcode, Result, Slot, Value};
 
 /// The items in a block. A shorter loop is not worth the set-up.
 pub(crate) const BLOCK: usize = 32;
@@ -27,7 +27,7 @@ pub(crate) fn run_blocks<'a>(
         return 0;
     }
     let operations = turn.iter().map(|step| u64::from(step.cost)).sum::<u64>() * BLOCK as u64;
-    let cost = Receipt { operations, peak_memory: size_of::<[Value; BLOCK]>() };
+    let cost = Cost { operations, peak_memory: size_of::<[Value; BLOCK]>() };
     let mut table = Table { columns: [[0; BLOCK]; MOST_COLUMNS], first: next.to, slots };
     let mut done = 0;
     while meter.can_replay(cost)

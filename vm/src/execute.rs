@@ -118,7 +118,7 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
                 slots[usize::from(step.$field)]
             };
             ($field:ident . $typed:ident) => {
-                attempt!(slot!($field).$typed().ok_or_else(Error::misfit))
+                attempt!(slot!($field).$typed().ok_or_else(Error::internal))
             };
         }
         macro_rules! ints {
@@ -183,7 +183,7 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
             Opcode::Drop => cx.meter.release(slot!(a).footprint()),
             Opcode::Load => slot!(to) = frame.constants[step.index as usize],
             Opcode::Folded => {
-                attempt!(cx.meter.replay(frame.code.receipts[step.index as usize]));
+                attempt!(cx.meter.replay(frame.code.folded_costs[step.index as usize]));
                 cx.meter.live += slot!(a).footprint();
                 slot!(to) = slot!(a);
             }
@@ -225,7 +225,7 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
                 produce!(&args, attempt!(path::join_values(cx, args[0], args[1])));
             }
             Opcode::PathToString => {
-                let path @ Value::Path(inner) = slot!(a) else { stop!(Err(Error::misfit())) };
+                let path @ Value::Path(inner) = slot!(a) else { stop!(Err(Error::internal())) };
                 attempt!(account_for(cx, step, &[path], inner.as_string()));
                 slot!(to) = inner.as_string();
             }
@@ -294,7 +294,7 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
 
             Opcode::NextExpression => attempt!(cx.meter.next_expression()),
             Opcode::Rethrow => {
-                let error = frame.progress.failure.take().unwrap_or_else(Error::misfit);
+                let error = frame.progress.failure.take().unwrap_or_else(Error::internal);
                 stop!(Err(error.with_note(slot!(a.as_str))));
             }
             Opcode::Return => {
@@ -344,7 +344,7 @@ fn item_count(source: Value<'_>) -> Result<u64> {
     match source {
         Value::List(list) => Ok(list.items().len() as u64),
         Value::Range(range) => Ok(range.len()),
-        _ => Err(Error::misfit()),
+        _ => Err(Error::internal()),
     }
 }
 

@@ -96,17 +96,17 @@ macro_rules! builtin {
     };
     ($signature:expr, |$cx:ident $(, $arg:ident: $type:ty)*| $body:expr) => {
         $crate::Builtin::new($signature, |$cx, args| {
-            let &[$($arg),*] = args else { return Err($crate::Error::misfit()) };
-            $(let $arg: $type = $crate::FromValue::from_value($arg).ok_or_else($crate::Error::misfit)?;)*
+            let &[$($arg),*] = args else { return Err($crate::Error::internal()) };
+            $(let $arg: $type = $crate::FromValue::from_value($arg).ok_or_else($crate::Error::internal)?;)*
             Ok($crate::IntoValue::into_value($body, $cx.arena))
         })
     };
 }
 
 impl Error {
-    /// An operand is not of the type that the compiler promised.
+    /// Reports a bug in jobexpr: an operand is not of the type that the compiler promised.
     #[cold]
-    pub fn misfit() -> Self {
+    pub fn internal() -> Self {
         error!(Internal, "an operand does not have the type that was compiled for")
     }
 }

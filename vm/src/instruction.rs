@@ -80,8 +80,8 @@ pub enum Operand {
     Function,
     /// `index` is in the table of constants.
     Constant,
-    /// `index` is in the table of receipts.
-    Receipt,
+    /// `index` is in the table of folded costs.
+    Cost,
     /// `index` is a number of slots.
     Count,
 }
@@ -112,7 +112,7 @@ opcodes! {
     Keep(To, A)                           "`to = a`, counted as a new value.";
     Drop(A)                               "Counts `a` as consumed.";
     Load(To, Constant)                    "`to` = a constant for which the frame had no room.";
-    Folded(To, A, Receipt)                "Charges the folded work that made `a`, then does `Keep`.";
+    Folded(To, A, Cost)                "Charges the folded work that made `a`, then does `Keep`.";
     Recall(To, Memo, Target)              "If the memo has a value, charges it, puts it in `to` and jumps.";
     Remember(A, Memo)                     "Puts `a` in the memo, with the cost since the `Recall`.";
 

@@ -35,7 +35,7 @@ pub use execute::evaluate_constant;
 pub use frozen::Frozen;
 pub use function::{Builtin, Callee, FromValue, Function, IntoValue};
 pub use instruction::{Instruction, Opcode, Operand, Relation, Slot};
-pub use limits::{Limits, Receipt};
+pub use limits::{Cost, Limits};
 pub use machine::{Inputs, Machine, Outcome};
 pub use memo::Memos;
 pub use meter::Meter;

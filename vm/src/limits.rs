@@ -63,14 +63,14 @@ impl Default for Limits {
 /// Work that is done ahead of time, such as folding, records its cost. A run is charged that cost
 /// at the point where it would have done the work, so optimising changes no count and no error.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Receipt {
+pub struct Cost {
     /// The operations done.
     pub operations: u64,
     /// The most bytes that were live at once.
     pub peak_memory: usize,
 }
 
-impl Receipt {
+impl Cost {
     /// Whether the work stays inside `limits`.
     pub fn is_within(self, limits: Limits) -> bool {
         self.operations <= limits.operations && self.peak_memory <= limits.memory

@@ -51,9 +51,9 @@ impl Program {
             Operand::Target => format!("to {index}"),
             Operand::Function => format!("{{{}}}", code.functions[index].name()),
             Operand::Constant => constant(self.constants.values()[code.frame_size + index]),
-            Operand::Receipt => {
-                let receipt = code.receipts[index];
-                format!("(+{}, {} bytes)", receipt.operations, receipt.peak_memory)
+            Operand::Cost => {
+                let cost = code.folded_costs[index];
+                format!("(+{}, {} bytes)", cost.operations, cost.peak_memory)
             }
             Operand::Count => format!("({index} slots)"),
         }

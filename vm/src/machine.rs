@@ -7,7 +7,7 @@
 
 use crate::execute::{Frame, Progress, Stop, execute};
 use crate::memo::Memo;
-use crate::{Arena, Context, Frozen, Limits, Memos, Meter, PatternCache, Program, Receipt, Result, Value};
+use crate::{Arena, Context, Cost, Frozen, Limits, Memos, Meter, PatternCache, Program, Result, Value};
 
 /// The garbage that a run may always make, and about the most memory that is kept between runs.
 const GARBAGE_FLOOR: usize = 2 << 20;
@@ -36,7 +36,7 @@ pub struct Outcome<'a> {
     /// The result. It borrows from the machine, the program and the inputs.
     pub value: Value<'a>,
     /// The operations and peak memory.
-    pub receipt: Receipt,
+    pub cost: Cost,
 }
 
 /// The scratch memory that programs run in. Keep one for each thread, and reuse it.
@@ -92,7 +92,7 @@ impl Machine {
     /// Runs a program that reuses values from earlier runs. `memos` must have been
     /// [advanced](Memos::advance) to this run.
     #[inline]
-    pub fn run_in_series<'a, 'i: 'a>(
+    pub fn run_with_memos<'a, 'i: 'a>(
         &'a mut self,
         program: &'a Program,
         inputs: &(impl Inputs<'i> + ?Sized),
@@ -123,21 +123,21 @@ impl Machine {
         if let Ok(Stop::NeedsCollection { top }) = stop {
             let suspended = Suspended::new(&mut frame, top, &cx.meter);
             let result = suspended.finish(program, inputs, &self.patterns, memos, &mut cx.meter);
-            let receipt = cx.meter.receipt();
+            let cost = cx.meter.cost();
             self.last_operations =
-                if result.is_ok() { receipt.operations } else { cx.meter.limits().operations };
+                if result.is_ok() { cost.operations } else { cx.meter.limits().operations };
             self.last_overhead = cx.meter.overhead_operations();
-            return Ok(Outcome { value: self.collected_result.insert(result?).values()[0], receipt });
+            return Ok(Outcome { value: self.collected_result.insert(result?).values()[0], cost });
         }
         if frame.arguments.capacity() > 0 {
             self.arguments = recycle(frame.arguments);
         }
-        self.last_operations = cx.meter.receipt().operations;
+        self.last_operations = cx.meter.cost().operations;
         self.last_overhead = cx.meter.overhead_operations();
         let Stop::Returned(value) = stop? else {
             unreachable!("a run that needs a collection was finished above")
         };
-        Ok(Outcome { value, receipt: cx.meter.receipt() })
+        Ok(Outcome { value, cost: cx.meter.cost() })
     }
 
     #[cold]

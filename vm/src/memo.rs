@@ -10,7 +10,7 @@ use std::cell::{Cell, OnceCell};
 use crate::meter::Checkpoint;
 use crate::path::Path;
 use crate::types::Shape;
-use crate::{Arena, Code, Context, Receipt, Result, Value};
+use crate::{Arena, Code, Context, Cost, Result, Value};
 
 /// A larger value is computed every time.
 const MAX_FOOTPRINT: usize = 16 << 10;
@@ -61,7 +61,7 @@ pub(crate) struct Memo {
 /// A value, flattened, and what it cost.
 #[derive(Default)]
 struct Kept {
-    receipt: Receipt,
+    cost: Cost,
     overhead_ticks: u64,
     parts: Vec<Part>,
     text: String,
@@ -82,11 +82,11 @@ impl Memo {
     #[inline(always)]
     pub fn recall<'a>(&'a self, cx: &mut Context<'a>) -> Result<Option<Value<'a>>> {
         // Work that the limits would stop is done again, so that it stops at the same place.
-        let Some(kept) = self.kept.get().filter(|kept| cx.meter.can_replay(kept.receipt)) else {
+        let Some(kept) = self.kept.get().filter(|kept| cx.meter.can_replay(kept.cost)) else {
             self.begin(cx);
             return Ok(None);
         };
-        cx.meter.replay(kept.receipt)?;
+        cx.meter.replay(kept.cost)?;
         if kept.overhead_ticks > 0 {
             cx.meter.add_overhead(kept.overhead_ticks);
         }
@@ -105,7 +105,7 @@ impl Memo {
     #[inline(never)]
     pub fn remember(&self, cx: &mut Context<'_>, value: Value<'_>) {
         let (mut kept, (checkpoint, overhead_ticks)) = (self.recycled.take(), self.start.get());
-        (kept.receipt, kept.overhead_ticks) =
+        (kept.cost, kept.overhead_ticks) =
             (cx.meter.since(checkpoint), cx.meter.overhead_ticks() - overhead_ticks);
         kept.parts.clear();
         kept.text.clear();
@@ -153,7 +153,7 @@ fn restore<'a>(
         (taken, *text) = text.split_at(length);
         taken
     };
-    Ok(match *parts.next().ok_or_else(crate::Error::misfit)? {
+    Ok(match *parts.next().ok_or_else(crate::Error::internal)? {
         Part::Plain(value) => value,
         Part::Spelled(float, length) => arena.spelled(float, take(length)),
         Part::String(length) => arena.string(take(length)),

@@ -7,7 +7,7 @@
 //! Operations and overhead each have a limit. They also share one, an eighth higher, so that an
 //! expression that uses both cannot run twice as long as an expression that uses one.
 
-use crate::{Budget, Error, Limits, Receipt, Result, error};
+use crate::{Budget, Cost, Error, Limits, Result, error};
 
 /// The ticks of overhead that take about as long as one operation.
 const TICKS_PER_OPERATION: u64 = 16;
@@ -65,8 +65,8 @@ impl Meter {
 
     /// What the current expression has used so far.
     #[inline]
-    pub fn receipt(&self) -> Receipt {
-        Receipt {
+    pub fn cost(&self) -> Cost {
+        Cost {
             operations: (self.limits.operations as i64 - self.fuel - self.fuel_lost_to_overhead) as u64,
             peak_memory: self.peak,
         }
@@ -134,22 +134,22 @@ impl Meter {
 
     /// Charges for work that was done ahead of time, as if it were done now.
     #[inline]
-    pub(crate) fn replay(&mut self, receipt: Receipt) -> Result<()> {
-        self.charge(receipt.operations)?;
-        self.reserve(receipt.peak_memory)
+    pub(crate) fn replay(&mut self, cost: Cost) -> Result<()> {
+        self.charge(cost.operations)?;
+        self.reserve(cost.peak_memory)
     }
 
     /// Whether [`replay`](Self::replay) would succeed.
     #[inline]
-    pub(crate) fn can_replay(&self, receipt: Receipt) -> bool {
-        receipt.is_within(Limits { operations: self.fuel as u64, memory: self.room() })
+    pub(crate) fn can_replay(&self, cost: Cost) -> bool {
+        cost.is_within(Limits { operations: self.fuel as u64, memory: self.room() })
     }
 
     /// Starts to measure some work. A call of [`since`](Self::since) must follow, to restore the peak.
     #[inline]
     pub(crate) fn checkpoint(&mut self) -> Checkpoint {
         Checkpoint {
-            operations: self.receipt().operations,
+            operations: self.cost().operations,
             live: self.live,
             peak: std::mem::replace(&mut self.peak, self.live),
         }
@@ -157,20 +157,20 @@ impl Meter {
 
     /// What the work since `start` used.
     #[inline]
-    pub(crate) fn since(&mut self, start: Checkpoint) -> Receipt {
-        let receipt = Receipt {
-            operations: self.receipt().operations - start.operations,
+    pub(crate) fn since(&mut self, start: Checkpoint) -> Cost {
+        let cost = Cost {
+            operations: self.cost().operations - start.operations,
             peak_memory: self.peak - start.live,
         };
         self.peak = self.peak.max(start.peak);
-        receipt
+        cost
     }
 
     /// Ends one expression of a program that has several, and gives the next one full limits.
     /// It fails if those so far exceed their [`Budget`] together.
     #[inline]
     pub(crate) fn next_expression(&mut self) -> Result<()> {
-        self.earlier_operations += self.receipt().operations;
+        self.earlier_operations += self.cost().operations;
         self.earlier_bytes += self.live;
         self.fuel = self.limits.operations as i64;
         (self.fuel_lost_to_overhead, self.live, self.peak) = (0, 0, 0);
@@ -265,7 +265,7 @@ impl Meter {
     #[inline]
     fn shared_limit_left(&self) -> u64 {
         let limit = self.overhead_limit();
-        limit + limit / 8 - self.receipt().operations
+        limit + limit / 8 - self.cost().operations
     }
 
     /// Fails if operations and overhead exceed their shared limit. Otherwise it lowers the fuel to

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Callee, Frozen, Instruction, Receipt, Settings, Slot, Span};
+use crate::{Callee, Cost, Frozen, Instruction, Settings, Slot, Span};
 
 /// The instructions of a program, with their side tables.
 #[derive(Clone, Default)]
@@ -16,7 +16,7 @@ pub struct Code {
     /// The operands of the calls that have too many for an instruction.
     pub operands: Vec<Box<[Slot]>>,
     /// What each piece of folded work cost.
-    pub receipts: Vec<Receipt>,
+    pub folded_costs: Vec<Cost>,
     /// Where to go on failure, innermost first.
     pub handlers: Vec<Handler>,
     /// For each memo, the number of consecutive runs that share its value; 0 means all of them.

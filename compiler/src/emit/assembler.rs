@@ -1,6 +1,6 @@
 //! Appending instructions: costs, jumps, and the layout of the frame.
 
-use jobexpr_vm::{Callee, Code, Instruction, Opcode, Receipt, Result, Slot, Span, Value, bail};
+use jobexpr_vm::{Callee, Code, Cost, Instruction, Opcode, Result, Slot, Span, Value, bail};
 
 use crate::Few;
 
@@ -153,10 +153,10 @@ impl<'c> Assembler<'c> {
         ((index >> 16) as u16, index as u16)
     }
 
-    /// An index into the table of receipts.
-    pub fn receipt(&mut self, receipt: Receipt) -> u32 {
-        self.code.receipts.push(receipt);
-        self.code.receipts.len() as u32 - 1
+    /// An index into the table of folded costs.
+    pub fn cost(&mut self, cost: Cost) -> u32 {
+        self.code.folded_costs.push(cost);
+        self.code.folded_costs.len() as u32 - 1
     }
 
     /// Moves the stack down onto the fixed slots, and gives the code with its constants.

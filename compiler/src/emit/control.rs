@@ -24,8 +24,8 @@ impl<'c> Emitter<'c, '_> {
                 self.out.jump(op(Opcode::Jump), label, span)
             }
             Kind::Constant(_) => {}
-            Kind::After { receipt, then } => {
-                self.pay(receipt, span);
+            Kind::After { cost, then } => {
+                self.pay(cost, span);
                 self.jump_when(truth, then, label);
             }
             Kind::Let { local, value, body } if !has_footprint(value) => {

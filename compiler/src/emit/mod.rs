@@ -9,7 +9,7 @@ mod control;
 use assembler::{Assembler, Label};
 use hashbrown::HashMap;
 use jobexpr_vm::types::Types;
-use jobexpr_vm::{Callee, Code, Handler, Instruction, Opcode, Receipt, Result, Slot, Span, Value};
+use jobexpr_vm::{Callee, Code, Cost, Handler, Instruction, Opcode, Result, Slot, Span, Value};
 
 use crate::hoist::Hoisted;
 use crate::ir::{Kind, Target};
@@ -62,8 +62,8 @@ impl<'c> Emitter<'c, '_> {
     fn tail(&mut self, expr: Expr<'c>) {
         let top = self.out.top;
         descend(|| match expr.kind {
-            Kind::After { receipt, then } => {
-                self.pay(receipt, expr.span);
+            Kind::After { cost, then } => {
+                self.pay(cost, expr.span);
                 self.tail(then);
             }
             Kind::If { cost, condition, then, otherwise } => {
@@ -107,12 +107,12 @@ impl<'c> Emitter<'c, '_> {
             Kind::Constant(value) => self.out.constant(value, expr.span),
             Kind::Input(index) => self.out.input(index),
             Kind::Local(local) => self.locals[&local],
-            Kind::Folded(value, Receipt { operations, peak_memory: 0 }) => {
+            Kind::Folded(value, Cost { operations, peak_memory: 0 }) => {
                 self.out.charge(operations, expr.span);
                 self.out.constant(value, expr.span)
             }
-            Kind::After { receipt, then } if !has_footprint(then) && self.hoisted.memo(expr).is_none() => {
-                self.pay(receipt, expr.span);
+            Kind::After { cost, then } if !has_footprint(then) && self.hoisted.memo(expr).is_none() => {
+                self.pay(cost, expr.span);
                 return descend(|| self.operand(then));
             }
             _ => return self.make(expr),
@@ -137,14 +137,14 @@ impl<'c> Emitter<'c, '_> {
             Kind::Constant(_)
             | Kind::Input(_)
             | Kind::Local(_)
-            | Kind::Folded(_, Receipt { peak_memory: 0, .. }) => {
+            | Kind::Folded(_, Cost { peak_memory: 0, .. }) => {
                 let a = self.operand(expr).slot;
                 let opcode = if has_footprint(expr) { Opcode::Keep } else { Opcode::Copy };
                 self.out.push(Instruction { to, a, ..op(opcode) }, span);
             }
-            Kind::Folded(value, receipt) => self.replay(value, receipt, span),
-            Kind::After { receipt, then } => {
-                self.pay(receipt, span);
+            Kind::Folded(value, cost) => self.replay(value, cost, span),
+            Kind::After { cost, then } => {
+                self.pay(cost, span);
                 self.make(then);
             }
             Kind::Call { target, args } => {
@@ -234,18 +234,18 @@ impl<'c> Emitter<'c, '_> {
     }
 
     /// Charges for folded work whose value is not needed.
-    fn pay(&mut self, receipt: Receipt, span: Span) {
-        if receipt.peak_memory == 0 {
-            self.out.charge(receipt.operations, span)
+    fn pay(&mut self, cost: Cost, span: Span) {
+        if cost.peak_memory == 0 {
+            self.out.charge(cost.operations, span)
         } else {
-            self.replay(Value::Null, receipt, span)
+            self.replay(Value::Null, cost, span)
         }
     }
 
     /// Charges for folded work, and puts its value in the first free slot.
-    fn replay(&mut self, value: Value<'c>, receipt: Receipt, span: Span) {
+    fn replay(&mut self, value: Value<'c>, cost: Cost, span: Span) {
         let to = self.out.top;
-        let (a, index) = (self.out.constant(value, span), self.out.receipt(receipt));
+        let (a, index) = (self.out.constant(value, span), self.out.cost(cost));
         self.out.push(Instruction { to, a, index, ..op(Opcode::Folded) }, span);
         self.out.top = to;
     }

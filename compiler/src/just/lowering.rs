@@ -3,7 +3,7 @@
 use jobexpr_vm::builtins::dynamic::LIST;
 use jobexpr_vm::builtins::just::VALUES;
 use jobexpr_vm::types::Types;
-use jobexpr_vm::{Callee, Error, Receipt, Result, Span, Value, error, excerpt};
+use jobexpr_vm::{Callee, Cost, Error, Result, Span, Value, error, excerpt};
 
 use super::construct::{Construct, Omitted};
 use super::functions::FUNCTIONS;
@@ -193,6 +193,6 @@ impl<'l, 'f, 'c> Lowering<'l, 'f, 'c> {
         let builder = &mut *self.frontend.builder;
         let body = bindings.iter().rfold(body, |body, &binding| builder.within(binding, body, span));
         let operations = u64::from(STEP_COST) * bindings.len().max(1) as u64;
-        builder.after(Receipt { operations, peak_memory: 0 }, body, span)
+        builder.after(Cost { operations, peak_memory: 0 }, body, span)
     }
 }

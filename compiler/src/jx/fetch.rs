@@ -34,7 +34,7 @@ impl Function for Evaluate {
         /// The tree and the code of a document take this many times its size, at worst.
         const WORKING_BYTES_PER_BYTE: usize = 32;
         const FIXED_OPERATIONS: usize = 1000;
-        let text = args.first().and_then(|text| text.as_str()).ok_or_else(Error::misfit)?;
+        let text = args.first().and_then(|text| text.as_str()).ok_or_else(Error::internal)?;
         cx.charge(FIXED_OPERATIONS + text.len())?;
         cx.meter.reserve(text.len().saturating_mul(WORKING_BYTES_PER_BYTE))?;
         let inside = |error: Error| {
@@ -51,11 +51,11 @@ impl Function for Evaluate {
             .map_err(inside)?;
         let program = builder.finish(root).map_err(inside)?;
 
-        let operations = cx.meter.limits().operations - cx.meter.receipt().operations;
+        let operations = cx.meter.limits().operations - cx.meter.cost().operations;
         let mut machine = Machine::new(Limits { operations, memory: cx.meter.room() });
         let outcome = machine.run(&program, &[][..]).map_err(inside)?;
-        cx.meter.charge(outcome.receipt.operations)?;
-        cx.meter.reserve(outcome.receipt.peak_memory)?;
+        cx.meter.charge(outcome.cost.operations)?;
+        cx.meter.reserve(outcome.cost.peak_memory)?;
         Ok(cx.arena.adopt(outcome.value))
     }
 

@@ -24,7 +24,7 @@ impl<'c> Lowering<'_, 'c> {
     pub fn operator(&mut self, name: &str, args: &[Expr<'c>], style: CallStyle, span: Span) -> Expr<'c> {
         match self.library.get(name) {
             Some(overloads) => self.apply(name, overloads, args, style, span),
-            None => self.builder.raise(Error::misfit(), span),
+            None => self.builder.raise(Error::internal(), span),
         }
     }
 

@@ -3,7 +3,7 @@
 use jobexpr_vm::builtins::openjd::CallStyle;
 use jobexpr_vm::builtins::openjd::syntax::{CONDITION, IS_TRUTHY};
 use jobexpr_vm::types::{Shape, Types};
-use jobexpr_vm::{Error, Receipt, Span, Value, error};
+use jobexpr_vm::{Cost, Error, Span, Value, error};
 use ruff_python_ast::{self as ast, BoolOp, CmpOp};
 
 use super::grammar::comparison_name;
@@ -108,7 +108,7 @@ impl<'c> Lowering<'_, 'c> {
         }
         // The cost comes before `first`, as it does above, or it would depend on static types.
         let whole = self.builder.within(binding, chosen, span);
-        self.builder.after(Receipt { operations: BRANCH_COST.into(), ..Receipt::default() }, whole, span)
+        self.builder.after(Cost { operations: BRANCH_COST.into(), ..Cost::default() }, whole, span)
     }
 
     fn is_check(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use jobexpr_vm::builtins::openjd::{CallStyle, Coerce, Library, coerced_types};
 use jobexpr_vm::types::{Shape, Types};
-use jobexpr_vm::{Error, Receipt, Result, Span, Value, error, excerpt};
+use jobexpr_vm::{Cost, Error, Result, Span, Value, error, excerpt};
 use ruff_python_ast::{self as ast, UnaryOp};
 use ruff_text_size::{Ranged, TextRange};
 
@@ -144,7 +144,7 @@ impl<'c> Lowering<'_, 'c> {
     fn coerce(&mut self, expr: Expr<'c>, target: Types) -> Expr<'c> {
         if expr.types.shapes().all(|shape| target.admits(shape)) {
             // A coercion makes its result, so this must too, or memory would depend on static types.
-            return self.builder.after(Receipt::default(), expr, expr.span);
+            return self.builder.after(Cost::default(), expr, expr.span);
         }
         let types = coerced_types(expr.types, target);
         if types.is_never() && expr.value().is_none() {

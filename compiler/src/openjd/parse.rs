@@ -25,7 +25,7 @@ pub fn with_tree<T>(
     stacker::maybe_grow(stack, stack + (1 << 20), || {
         let parsed = ruff_python_parser::parse(&prescanned.text, Mode::ParenthesizedExpression.into());
         let parsed = parsed.map_err(|error| syntax_error(source, &error))?;
-        let ast::Mod::Expression(module) = parsed.syntax() else { return Err(Error::misfit()) };
+        let ast::Mod::Expression(module) = parsed.syntax() else { return Err(Error::internal()) };
         Grammar::new(source, usage).check(&module.body)?;
         Ok(read(&module.body))
     })

@@ -91,7 +91,8 @@ impl<'c> Binder<'c, '_, '_> {
         self.require_budget()?;
         let arena = self.resources.arena;
         let used_before = arena.used();
-        let (converted, cost) = unmetered(arena, self.settings(stage), |cx| (conversion(cx), cx.meter.receipt()));
+        let (converted, cost) =
+            unmetered(arena, self.settings(stage), |cx| (conversion(cx), cx.meter.cost()));
         self.charge(field, cost.operations, arena.used() - used_before).map(|()| converted)
     }
 

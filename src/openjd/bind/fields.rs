@@ -6,7 +6,7 @@ use jobexpr_compiler::Expr;
 use jobexpr_compiler::openjd::{Frontend, Segment, split_format_string};
 use jobexpr_vm::builtins::openjd::{Leniency, admit};
 use jobexpr_vm::types::{Base, Shape, Types};
-use jobexpr_vm::{Error, Value, unmetered, Context};
+use jobexpr_vm::{Context, Error, Value, unmetered};
 
 use super::Binder;
 use super::symbols::Stage;
@@ -98,9 +98,8 @@ impl<'c> Binder<'c, '_, '_> {
         setting: Setting,
         target: Types,
     ) -> Option<Vec<Part<'c>>> {
-        let segments = split_format_string(field.text())
-            .map_err(|fault| self.report_error(field, &fault))
-            .ok()?;
+        let segments =
+            split_format_string(field.text()).map_err(|fault| self.report_error(field, &fault)).ok()?;
         let target = Some(target).filter(|_| segments.len() == 1);
         let parts = segments.into_iter().map(|segment| match segment {
             Segment::Text(range) => Part::Text(&field.text()[range]),

@@ -85,7 +85,7 @@ impl<'c> Binder<'c, '_, '_> {
             .rev()
             .fold(results, |body, &binding| self.planner.within(binding, body, body.span));
         self.planner.settings = self.settings(Stage::Host);
-        match self.planner.finish_for_series(root, |input| space.period(input)) {
+        match self.planner.finish_with_memos(root, |input| space.period(input)) {
             Ok(compiled) if self.keep_program(&step.script.on_run.command, &compiled.0).is_some() => {
                 let names = parameters.map(|parameter| parameter.name.text.clone()).collect();
                 let command = Command { timeout, ..command };
@@ -156,7 +156,7 @@ impl<'c> Binder<'c, '_, '_> {
 
     /// The value of an expression that was folded, unless the limits would have stopped it.
     pub fn folded(&self, expr: Expr<'c>) -> Option<Value<'c>> {
-        expr.known().filter(|(_, receipt)| receipt.is_within(self.options.limits.0)).map(|(value, _)| value)
+        expr.known().filter(|(_, cost)| cost.is_within(self.options.limits.0)).map(|(value, _)| value)
     }
 
     fn probe(&mut self, expr: Expr<'c>, defines: Option<usize>, draft: &mut Draft<'c>) {

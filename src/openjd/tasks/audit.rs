@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use hashbrown::HashMap;
-use jobexpr_vm::{Arena, Error, Frozen, Inputs, Machine, Program, Value, Budget};
+use jobexpr_vm::{Arena, Budget, Error, Frozen, Inputs, Machine, Program, Value};
 
 use super::Plan;
 use super::space::Cursor;
@@ -131,7 +131,7 @@ impl<'a> Inputs<'a> for WithBindings<'a> {
     {
         match index.checked_sub(self.first_binding) {
             Some(binding) => {
-                self.bindings[binding].as_ref().map(|value| value.values()[0]).ok_or_else(Error::misfit)
+                self.bindings[binding].as_ref().map(|value| value.values()[0]).ok_or_else(Error::internal)
             }
             None => self.cursor.get(index, arena),
         }

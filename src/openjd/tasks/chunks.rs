@@ -129,7 +129,7 @@ impl Chunks {
                     Value::Range(range) => Range::from_runs(cx, range.select(start, 1, end - start)),
                     _ => {
                         let items =
-                            &values.as_list().ok_or_else(Error::misfit)?[start as usize..end as usize];
+                            &values.as_list().ok_or_else(Error::internal)?[start as usize..end as usize];
                         let ints = items.iter().map(|item| item.as_int().unwrap_or_default());
                         Range::from_values(cx, arena.bump().alloc_slice_fill_iter(ints))
                     }

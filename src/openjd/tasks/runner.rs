@@ -56,7 +56,7 @@ impl<'j> Runner<'j> {
             }
         };
         self.memos.advance(&plan.program.code, cursor.index());
-        let outcome = self.machine.run_in_series(&plan.program, cursor, &self.memos);
+        let outcome = self.machine.run_with_memos(&plan.program, cursor, &self.memos);
         match outcome.and_then(|outcome| plan.results(outcome, self.job.limits.0)) {
             Ok(results) => Ok(Some(Evaluated { plan, index: cursor.index(), results })),
             Err(fault) => Err(plan.failure(&self.job.file, cursor, &fault)),

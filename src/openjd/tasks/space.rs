@@ -34,11 +34,11 @@ impl Axis {
     fn value<'a>(&'a self, position: u64, is_raw: bool, arena: &'a Arena) -> Result<Value<'a>> {
         match (&self.chunks, self.values.values()[usize::from(is_raw)]) {
             (Some(chunks), values) => chunks.get(values, position, arena),
-            (None, Value::Range(range)) => range.get(position).map(Value::Int).ok_or_else(Error::misfit),
+            (None, Value::Range(range)) => range.get(position).map(Value::Int).ok_or_else(Error::internal),
             (None, list) => list
                 .as_list()
                 .and_then(|items| items.get(position as usize).copied())
-                .ok_or_else(Error::misfit),
+                .ok_or_else(Error::internal),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Path, normal_of, split_suffix};
 use crate::text::{around_int, scan};
-use crate::{Arena, Context, Error, Function, Receipt, Result, Settings, Value, bail, unmetered};
+use crate::{Arena, Context, Cost, Error, Function, Result, Settings, Value, bail, unmetered};
 
 /// A path or a string that stands for a sequence of numbered files, split where the number goes.
 #[derive(Clone, Copy)]
@@ -21,7 +21,7 @@ pub struct Sequence<Text> {
 pub(crate) struct LastSequence<'a> {
     source: Value<'a>,
     sequence: Sequence<&'a str>,
-    receipt: Receipt,
+    cost: Cost,
 }
 
 impl<'a> Sequence<&'a str> {
@@ -31,11 +31,11 @@ impl<'a> Sequence<&'a str> {
         if let Some(last) = cx.last_sequence
             && is_same_text(last.source, value)
         {
-            return cx.meter.replay(last.receipt).map(|()| &last.sequence);
+            return cx.meter.replay(last.cost).map(|()| &last.sequence);
         }
         let start = cx.meter.checkpoint();
-        let (sequence, receipt) = (Self::split(cx, value), cx.meter.since(start));
-        let last = cx.arena.bump().alloc(LastSequence { source: value, sequence: sequence?, receipt });
+        let (sequence, cost) = (Self::split(cx, value), cx.meter.since(start));
+        let last = cx.arena.bump().alloc(LastSequence { source: value, sequence: sequence?, cost });
         Ok(&cx.last_sequence.insert(last).sequence)
     }
 
@@ -67,7 +67,7 @@ impl<'a> Sequence<&'a str> {
         unmetered(&Arena::default(), settings, |cx| {
             let Sequence { before, width, after, path } = Sequence::split(cx, value).ok()?;
             let sequence = Sequence { before: before.into(), width, after: after.into(), path };
-            Some(Arc::new(Prepared { sequence, receipt: cx.meter.receipt() }) as _)
+            Some(Arc::new(Prepared { sequence, cost: cx.meter.cost() }) as _)
         })
     }
 }
@@ -98,7 +98,7 @@ fn with_underscore<'a>(cx: &mut Context<'a>, stem: &str) -> Result<&'a str> {
 
 struct Prepared {
     sequence: Sequence<Box<str>>,
-    receipt: Receipt,
+    cost: Cost,
 }
 
 impl Function for Prepared {
@@ -107,8 +107,8 @@ impl Function for Prepared {
     }
 
     fn call<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
-        let &[_, Value::Int(number)] = args else { return Err(Error::misfit()) };
-        cx.meter.replay(self.receipt)?;
+        let &[_, Value::Int(number)] = args else { return Err(Error::internal()) };
+        cx.meter.replay(self.cost)?;
         self.sequence.member(cx, number)
     }
 

@@ -135,7 +135,7 @@ pub fn normal_of<'a>(cx: &mut Context<'a>, value: Value<'a>) -> Result<Normal<'a
     let path = match value {
         Value::Path(path) => *path,
         Value::String(text) => Path::verbatim(text),
-        _ => return Err(Error::misfit()),
+        _ => return Err(Error::internal()),
     };
     cx.charge_text(path.text.len())?;
     path.normal(cx)

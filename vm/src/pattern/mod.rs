@@ -36,7 +36,7 @@ pub(crate) fn call<'a>(
     body: PatternBody,
     args: &[Value<'a>],
 ) -> Result<Value<'a>> {
-    let source = args.get(1).and_then(|source| source.as_str()).ok_or_else(crate::Error::misfit)?;
+    let source = args.get(1).and_then(|source| source.as_str()).ok_or_else(crate::Error::internal)?;
     with_searcher(cx, flavor, source, compiled, |cx, searcher| body(cx, searcher, args))
 }
 

@@ -95,7 +95,7 @@ impl<'a> TextBuffer<'a> {
     /// The text, which must have had room.
     #[inline(always)]
     pub fn into_text(self) -> crate::Result<&'a str> {
-        self.finish().map_err(|_| Error::misfit())
+        self.finish().map_err(|_| Error::internal())
     }
 
     /// Counts `bytes` more, and gives the place for them, which the caller must fill.

@@ -128,8 +128,8 @@ fn base64_encode<'a>(cx: &mut Context<'a>, data: &[u8], is_padded: bool) -> Resu
     cx.surcharge(length, 128)?;
     let text = zeroed(cx, length)?;
     let engine = if is_padded { &BASE64_STANDARD } else { &BASE64_STANDARD_NO_PAD };
-    engine.encode_slice(data, text).map_err(|_| Error::misfit())?;
-    str::from_utf8(text).map_err(|_| Error::misfit())
+    engine.encode_slice(data, text).map_err(|_| Error::internal())?;
+    str::from_utf8(text).map_err(|_| Error::internal())
 }
 
 /// Line breaks are passed over, since tools wrap long Base64.

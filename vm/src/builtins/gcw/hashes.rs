@@ -45,7 +45,7 @@ fn hash_with<'a, D: Digest + BlockSizeUser>(
     let digest = match key {
         None => D::digest(data),
         Some(key) => {
-            let hmac = SimpleHmac::<D>::new_from_slice(key).map_err(|_| Error::misfit())?;
+            let hmac = SimpleHmac::<D>::new_from_slice(key).map_err(|_| Error::internal())?;
             hmac.chain_update(data).finalize().into_bytes()
         }
     };

@@ -13,7 +13,7 @@ pub const MESSAGE: Builtin = builtin!("msg", |cx, value: Value| message(cx, valu
 
 /// Fails with the value of a `msg`.
 pub const FAIL: Builtin = Builtin::new("fail", |cx, args| {
-    let &[value] = args else { return Err(Error::misfit()) };
+    let &[value] = args else { return Err(Error::internal()) };
     bail!(Fail, "{}", message(cx, value)?)
 });
 

@@ -29,11 +29,11 @@ pub const ZIP: Builtin = builtin!("zip", |cx, a: Value, b: Value| {
 
 /// The left half of a pair.
 pub const LEFT: Builtin =
-    builtin!("left", |cx, pair: &[Value]| *pair.first().ok_or_else(Error::misfit)?).implicit();
+    builtin!("left", |cx, pair: &[Value]| *pair.first().ok_or_else(Error::internal)?).implicit();
 
 /// The right half of a pair.
 pub const RIGHT: Builtin =
-    builtin!("right", |cx, pair: &[Value]| *pair.last().ok_or_else(Error::misfit)?).implicit();
+    builtin!("right", |cx, pair: &[Value]| *pair.last().ok_or_else(Error::internal)?).implicit();
 
 /// `and`, on a list that was computed.
 pub const ALL: Builtin = builtin!("and", |cx, items: Value| truths(cx, items)?.all(|truth| truth));

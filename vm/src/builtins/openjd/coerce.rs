@@ -146,6 +146,6 @@ impl Function for Coerce {
     }
 
     fn call<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
-        coerce(cx, *args.first().ok_or_else(Error::misfit)?, self.target)
+        coerce(cx, *args.first().ok_or_else(Error::internal)?, self.target)
     }
 }

@@ -258,7 +258,7 @@ impl Function for ConstantSet {
     }
 
     fn call<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
-        let &[Value::List(list), item] = args else { return Err(Error::misfit()) };
+        let &[Value::List(list), item] = args else { return Err(Error::internal()) };
         let found = match item {
             Value::Int(int) => charge_membership(cx, list, item).map(|()| self.ints.contains(&int))?,
             Value::String(&text) if text.len() <= self.longest => {

@@ -102,7 +102,7 @@ fn converted_list<'a>(
         cx.meter.reserve(bytes)?;
         list.push(item);
     }
-    cx.typed_list(list, item_shape.list().ok_or_else(Error::misfit)?)
+    cx.typed_list(list, item_shape.list().ok_or_else(Error::internal)?)
 }
 
 /// The function that makes a list of a given type, from items that have been coerced for it.
@@ -129,7 +129,7 @@ fn concatenation_typing(args: &[Shape]) -> Option<Types> {
 }
 
 fn concatenate<'a>(cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
-    let &[a, b] = args else { return Err(Error::misfit()) };
+    let &[a, b] = args else { return Err(Error::internal()) };
     let Some(item_shape) = concatenated_shape(a.shape(), b.shape()).and_then(Shape::item) else {
         bail!(Type, "'+' cannot join {} and {}", a.shape(), b.shape());
     };

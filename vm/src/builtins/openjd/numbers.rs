@@ -157,7 +157,7 @@ fn round_float<'a>(cx: &mut Context<'a>, float: f64, places: i64) -> Result<Valu
     cx.surcharge(digits * digits.saturating_sub(16), 128)?;
     cx.surcharge(places, 128)?;
     let text = cx.write(places.saturating_add(24), |out| write_fixed(out, float, places))?;
-    spelled_float(cx.arena, text).ok_or_else(Error::misfit)
+    spelled_float(cx.arena, text).ok_or_else(Error::internal)
 }
 
 /// `whole + fraction`, rounded half to even to a multiple of ten to the power `digits`.

@@ -73,7 +73,7 @@ pub const FUNCTIONS: &[Builtin] = &[
 ];
 
 fn with_number<'a>(cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
-    let &[sequence, Value::Int(number)] = args else { return Err(Error::misfit()) };
+    let &[sequence, Value::Int(number)] = args else { return Err(Error::internal()) };
     Sequence::of(cx, sequence)?.member(cx, number)
 }
 
@@ -125,7 +125,7 @@ impl Function for PathMapping {
     }
 
     fn call<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
-        let text = args.first().and_then(|text| text.as_str()).ok_or_else(Error::misfit)?;
+        let text = args.first().and_then(|text| text.as_str()).ok_or_else(Error::internal)?;
         cx.charge_text(text.len())?;
         let mapped = map_path(cx, &self.0, text)?.unwrap_or(text);
         Ok(Path::spelled(cx, mapped)?.into_value(cx.arena))

@@ -38,7 +38,7 @@ pub const FUNCTIONS: &[Builtin] = &[
 
 /// Argument number `position`, charged for.
 fn text_at<'a>(cx: &mut Context<'a>, args: &[Value<'a>], position: usize) -> Result<&'a str> {
-    let text = args.get(position).and_then(|text| text.as_str()).ok_or_else(Error::misfit)?;
+    let text = args.get(position).and_then(|text| text.as_str()).ok_or_else(Error::internal)?;
     if position == 0 {
         cx.charge_text(text.len())?
     } else {

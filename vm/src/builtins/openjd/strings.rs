@@ -140,7 +140,7 @@ fn not_found(text: &str, part: &str) -> Error {
 }
 
 fn concat_as_text<'a>(cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
-    let &[a, b] = args else { return Err(Error::misfit()) };
+    let &[a, b] = args else { return Err(Error::internal()) };
     let (a, b) = (to_text(cx, a)?, to_text(cx, b)?);
     Ok(text::concat(cx, a, b)?.into_value(cx.arena))
 }

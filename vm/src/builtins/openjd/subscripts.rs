@@ -12,7 +12,7 @@ pub const OPERATORS: &[Builtin] = &[
     })
     .typed_by(|args| args[0].item().filter(|&item| item != Shape::NULL).map(Types::of)),
     builtin!("__getitem__(range_expr, int) -> int", |cx, range: &Range, index: i64| {
-        range.get(checked_position(index, range.len())?).ok_or_else(Error::misfit)?
+        range.get(checked_position(index, range.len())?).ok_or_else(Error::internal)?
     }),
     builtin!("__getitem__(string, int) -> string", |cx, text: &str, index: i64| {
         cx.surcharge(text.len(), 1024)?;
