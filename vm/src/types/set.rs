@@ -209,7 +209,8 @@ impl Types {
     /// The item types of the members that are lists, with `nulltype` for the empty list.
     #[inline]
     pub fn items(self) -> Self {
-        Self { shapes: self.shapes >> 8, merged: self.merged >> 8 }
+        // Only lists can be merged, so an item that is no list loses the mark.
+        Self { shapes: self.shapes >> 8, merged: (self.merged >> 8) & Self::LISTS.shapes }
     }
 
     /// Lists of the members, less those that would nest too deep.
@@ -296,5 +297,18 @@ impl fmt::Display for Types {
 impl fmt::Debug for Types {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_items_of_a_list_print_as_they_were_written() {
+        for item in ["int", "int | string", "list[int | string]", "int | list[float | path]"] {
+            let list: ExprType = format!("list[{item}]").parse().unwrap();
+            assert_eq!(Types::from(&list).items().to_string(), item);
+        }
     }
 }
