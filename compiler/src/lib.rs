@@ -24,6 +24,7 @@ pub mod openjd;
 #[cfg(feature = "recipe")]
 pub mod recipe;
 mod scope;
+mod stack;
 
 pub use builder::{Binding, Builder, Mode, Workspace};
 pub use faults::{Faults, Findings};
@@ -31,13 +32,7 @@ pub use hoist::common_period;
 pub use ir::{Expr, Item, Local};
 pub use scope::{Scope, Symbol, Usage, nearest};
 
-/// Runs one level of a recursion over a tree, on more stack if this thread's is nearly used up.
-#[inline]
-fn descend<T>(level: impl FnOnce() -> T) -> T {
-    const RED_ZONE: usize = 256 << 10;
-    const GROWTH: usize = 2 << 20;
-    stacker::maybe_grow(RED_ZONE, GROWTH, level)
-}
+use stack::descend;
 
 /// A vector that mostly holds so few items that it needs no allocation.
 type Few<T> = smallvec::SmallVec<[T; 8]>;

@@ -55,6 +55,109 @@ fn openjd_trees() {
     );
 }
 
+const LONGEST_OPENJD: usize = 256 << 10;
+
+/// `piece`, as many times as fits in `bytes`.
+fn repeated(piece: &str, bytes: usize) -> String {
+    piece.repeat(bytes / piece.len())
+}
+
+fn openjd_error(source: &str) -> Option<ErrorKind> {
+    Compiler::new().parse(source).err().map(|error| error.kind())
+}
+
+#[test]
+fn openjd_trees_that_the_grammar_does_not_show() {
+    on_a_small_stack("recovery", || {
+        let starred = format!("{}*a or", "-".repeat(5000)).repeat(52) + " a";
+        assert_eq!(openjd_error(&starred), Some(ErrorKind::Syntax));
+        // After an error, the parser takes keywords for names and passes over stray brackets.
+        for piece in ["or+", ".and", "*a or ", "+,"] {
+            assert_eq!(openjd_error(&repeated(piece, LONGEST_OPENJD)), Some(ErrorKind::Syntax), "{piece}");
+        }
+        // A keyword may follow a number with no space between them.
+        for piece in ["1e1if 1e1else ", "1jif 1jelse "] {
+            let source = repeated(piece, LONGEST_OPENJD - 1) + "1";
+            assert_eq!(openjd_error(&source), Some(ErrorKind::InputLimit), "{piece}");
+        }
+    });
+}
+
+/// The parser drops the bad keyword argument while it is at its deepest. That overflows if the outer
+/// levels have used up the stack that was provided for the whole.
+#[test]
+fn openjd_tree_that_is_dropped_deep_in_the_parser() {
+    on_a_small_stack("dropped", || {
+        let dropped = format!("f(a{}=1)", ".a".repeat(20_000));
+        for piece in ["-", "[)", "{a:)", "a(a,]", "a[:a,)", "lambda a=", "yield "] {
+            let source = piece.repeat(20_000) + &dropped;
+            assert_eq!(openjd_error(&source), Some(ErrorKind::Syntax), "{piece}");
+        }
+    });
+}
+
+#[test]
+fn the_longest_flat_openjd_expressions() {
+    on_a_small_stack("flat", || {
+        for (open, piece, close) in
+            [("[", "n,", "]"), ("[", "-n,", "]"), ("[", "[n],", "]"), ("", "n or ", "n")]
+        {
+            let source = [open, &repeated(piece, LONGEST_OPENJD - 2), close].concat();
+            assert_eq!(evaluate(Dialect::OpenJd, &source, 1, Limits::new()).err(), None, "{piece}");
+        }
+    });
+}
+
+#[test]
+#[cfg(all(target_os = "linux", feature = "cli"))]
+fn a_stack_that_the_system_refuses_is_an_error() {
+    let script = r#"ulimit -v 300000 && head -c 200000 /dev/zero | tr '\0' '~' | "$0" eval -"#;
+    let output = std::process::Command::new("sh")
+        .args(["-c", script, env!("CARGO_BIN_EXE_jobexpr")])
+        .output()
+        .unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("cannot reserve"));
+}
+
+#[test]
+#[cfg(feature = "just")]
+fn justbuild_lists_that_compile_to_deep_code() {
+    let n = r#"{"type": "var", "name": "n"}"#;
+    let many = |item: &str| vec![item; 20_000].join(",");
+    for source in [
+        format!(r#"{{"type": "and", "$1": [{}]}}"#, many(n)),
+        format!(r#"{{"type": "cond", "cond": [{}]}}"#, many(&format!("[{n}, 1]"))),
+        format!(r#"{{"type": "let*", "bindings": [{}], "body": 1}}"#, many(&format!(r#"["a", [{n}]]"#))),
+    ] {
+        on_a_small_stack("justbuild", || {
+            assert_eq!(evaluate(Dialect::Just, &source, 1, Limits::new()).err(), None);
+        });
+    }
+}
+
+#[test]
+#[cfg(feature = "recipe")]
+fn recipe_chains() {
+    on_a_small_stack("recipe", || {
+        for piece in ["||n", "&&n", ".a", "[0]"] {
+            let source = format!("n{}", repeated(piece, 8191));
+            assert_eq!(evaluate(Dialect::Recipe, &source, 1, Limits::new()).err(), None, "{piece}");
+        }
+    });
+}
+
+#[test]
+#[cfg(feature = "gcw")]
+fn workflows_trees() {
+    on_a_small_stack("workflows", || {
+        for (open, close, depth) in [("-", "", 399), ("(", ")", 199), ("[", "]", 199), ("n+", "", 199)] {
+            let source = nested(open, "n", close, depth);
+            print_compare_and_drop(evaluate(Dialect::Gcw, &source, 1, Limits::new()).unwrap());
+        }
+    });
+}
+
 #[test]
 #[cfg(feature = "jx")]
 fn jx_trees() {

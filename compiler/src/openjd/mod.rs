@@ -1,6 +1,7 @@
 //! The front end for OpenJD's expression language. Only this module sees Ruff's syntax tree.
 
 mod calls;
+mod depth;
 mod format;
 mod grammar;
 mod lists;

@@ -6,29 +6,32 @@ use ruff_python_parser::{Mode, ParseError, ParseErrorType};
 
 use super::grammar::Grammar;
 use super::prescan::prescan;
-use super::span_of;
-use crate::Usage;
+use super::{depth, span_of};
+use crate::{Usage, stack};
 
-/// Parses `source` and lends the tree to `read`. `usage` receives the names that it mentions.
+/// Parses `source` and passes the tree to `read`. `usage` receives the names that it mentions.
 pub fn with_tree<T>(
     source: &str,
     usage: Option<&mut Usage>,
     read: impl FnOnce(&ast::Expr) -> T,
 ) -> Result<T> {
-    /// Dropping a tree recurses, with no check of the stack on the way.
-    const STACK_PER_LEVEL: usize = 1024;
-    let prescanned = prescan(source)?;
+    let text = prescan(source)?;
+    let whole = Span::new(0, source.len());
     if source.trim().is_empty() {
-        return Err(error!(Syntax, "the expression is empty").at(Span::new(0, source.len())));
+        return Err(error!(Syntax, "the expression is empty").at(whole));
     }
-    let stack = (64 + prescanned.depth) * STACK_PER_LEVEL;
-    stacker::maybe_grow(stack, stack + (1 << 20), || {
-        let parsed = ruff_python_parser::parse(&prescanned.text, Mode::ParenthesizedExpression.into());
+    // The tree is made, read and dropped on this stack.
+    let outcome = stack::with_room(depth::stack_needed(&text), || {
+        let parsed = ruff_python_parser::parse(&text, Mode::ParenthesizedExpression.into());
         let parsed = parsed.map_err(|error| syntax_error(source, &error))?;
-        let ast::Mod::Expression(module) = parsed.syntax() else { return Err(Error::internal()) };
+        let ast::Mod::Expression(module) = parsed.syntax() else {
+            return Err(error!(Internal, "the parser did not give an expression"));
+        };
+        depth::check(source, &module.body)?;
         Grammar::new(source, usage).check(&module.body)?;
         Ok(read(&module.body))
-    })
+    });
+    outcome.map_err(|error| error.at(whole))
 }
 
 /// The symbols and functions that an expression mentions.
