@@ -4,13 +4,12 @@
 use jobexpr::Dialect;
 use jobexpr_fuzz::case::Case;
 use jobexpr_fuzz::expression::{self, EXPRESSION};
+use jobexpr_fuzz::harness::JUST_LIMIT;
 use jobexpr_fuzz::printing;
 
-libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
-    jobexpr_fuzz::mutation::mutate(data, size, max_size, seed)
-});
+jobexpr_fuzz::target!([JUST_LIMIT], run);
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+fn run(data: &[u8]) {
     let case = Case::new(data);
     expression::exercise(&case, Dialect::Just, &EXPRESSION);
 
@@ -18,4 +17,4 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let compiler = case.compiler_with_constants(Dialect::Just);
     printing::findings(compiler.check_file(&file));
     printing::rendered(compiler.render(&file));
-});
+}

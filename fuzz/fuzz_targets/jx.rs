@@ -5,13 +5,12 @@ use jobexpr::{Dialect, Workflow};
 use jobexpr_fuzz::case::Case;
 use jobexpr_fuzz::expansion::{self, FEW};
 use jobexpr_fuzz::expression::{self, EXPRESSION};
+use jobexpr_fuzz::harness::FILE_LIMIT;
 use jobexpr_fuzz::printing;
 
-libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
-    jobexpr_fuzz::mutation::mutate(data, size, max_size, seed)
-});
+jobexpr_fuzz::target!([FILE_LIMIT], run);
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+fn run(data: &[u8]) {
     let case = Case::new(data);
     expression::exercise(&case, Dialect::Jx, &EXPRESSION);
 
@@ -22,7 +21,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         Ok(workflow) => exercise(&workflow),
         Err(report) => printing::findings(Err(report)),
     }
-});
+}
 
 fn exercise(workflow: &Workflow) {
     printing::findings(workflow.check(FEW));

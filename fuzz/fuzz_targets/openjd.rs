@@ -4,11 +4,10 @@
 use jobexpr::Dialect;
 use jobexpr_fuzz::case::Case;
 use jobexpr_fuzz::expression::{self, EXPRESSION};
+use jobexpr_fuzz::harness::OPENJD_LIMIT;
 
-libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
-    jobexpr_fuzz::mutation::mutate(data, size, max_size, seed)
-});
+jobexpr_fuzz::target!([OPENJD_LIMIT], run);
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+fn run(data: &[u8]) {
     expression::exercise(&Case::new(data), Dialect::OpenJd, &EXPRESSION);
-});
+}

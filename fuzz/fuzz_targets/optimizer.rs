@@ -3,13 +3,12 @@
 
 use jobexpr::Dialect;
 use jobexpr_fuzz::case::Case;
+use jobexpr_fuzz::harness::{GCW_LIMIT, OPENJD_LIMIT, RECIPE_LIMIT};
 use jobexpr_fuzz::modes::agree;
 
-libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
-    jobexpr_fuzz::mutation::mutate(data, size, max_size, seed)
-});
+jobexpr_fuzz::target!([GCW_LIMIT, RECIPE_LIMIT, OPENJD_LIMIT], run);
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+fn run(data: &[u8]) {
     let Some((&language, data)) = data.split_first() else { return };
     let (dialect, case) = (Dialect::ALL[usize::from(language) % Dialect::ALL.len()], Case::new(data));
     let compiler = case.compiler(dialect);
@@ -20,7 +19,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     {
         panic!("{dialect}: {source}\n{difference}");
     }
-});
+}
 
 /// Folded work that is past both limits does not record which it passed first.
 fn is_past_both_limits(difference: &str) -> bool {

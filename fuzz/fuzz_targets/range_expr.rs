@@ -4,6 +4,7 @@
 use std::sync::LazyLock;
 
 use jobexpr::{Compiler, ExprType, ExprValue, Program, Vm};
+use jobexpr_fuzz::harness::FILE_LIMIT;
 use jobexpr_fuzz::modes::LIMITS;
 use jobexpr_fuzz::printing;
 
@@ -33,13 +34,15 @@ static PROGRAMS: LazyLock<(Vec<Program>, Vec<Program>)> = LazyLock::new(|| {
     (compile(&LAWS), compile(&ON_ANY_RANGE))
 });
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+jobexpr_fuzz::target!([FILE_LIMIT], run);
+
+fn run(data: &[u8]) {
     match str::from_utf8(data).map(|text| ExprValue::with_type(text, &ExprType::RANGE_EXPR)) {
         Ok(Ok(range)) => exercise(&range),
         Ok(Err(error)) => printing::error(&error),
         Err(_) => {}
     }
-});
+}
 
 fn exercise(range: &ExprValue) {
     assert_eq!(ExprValue::with_type(range.to_string(), &ExprType::RANGE_EXPR).as_ref(), Ok(range));

@@ -4,18 +4,17 @@
 use jobexpr::{JobOptions, Report, SourceFile, Template};
 use jobexpr_fuzz::case::Case;
 use jobexpr_fuzz::expansion::{self, FEW};
+use jobexpr_fuzz::harness::{FILE_LIMIT, OPENJD_LIMIT};
 use jobexpr_fuzz::printing;
 
-libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
-    jobexpr_fuzz::mutation::mutate(data, size, max_size, seed)
-});
+jobexpr_fuzz::target!([OPENJD_LIMIT, FILE_LIMIT], run);
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+fn run(data: &[u8]) {
     let case = Case::new(data);
     if let Some(Err(report)) = case.file().map(|file| exercise(file, &case.job_options())) {
         printing::findings(Err(report));
     }
-});
+}
 
 fn exercise(file: SourceFile, options: &JobOptions) -> Result<(), Report> {
     let template = Template::load(file, options)?;
