@@ -182,3 +182,17 @@ fn each_expression_of_a_task_has_limits_of_its_own() {
     assert_eq!(expand(&template(1), &["--operation-limit", "62"]).status, 1);
     assert_eq!(expand(&template(1), &["--memory-limit", "991"]).status, 1);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn many_threads_work_under_a_limit_on_address_space() {
+    for command in ["check --all-tasks", "expand -o /dev/null"] {
+        let script = format!(
+            "ulimit -v 300000; exec \"$0\" {command} --threads 200 benches/workloads/frames.yaml -p Frames=1-100000"
+        );
+        let output =
+            std::process::Command::new("bash").args(["-c", &script, env!("CARGO_BIN_EXE_jobexpr")]).output();
+        let output = output.unwrap();
+        assert!(output.status.success(), "{command}: {}", String::from_utf8_lossy(&output.stderr));
+    }
+}

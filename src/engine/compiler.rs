@@ -9,7 +9,7 @@ use jobexpr_vm::types::Types;
 use jobexpr_vm::{Arena, Cost, Settings, Value, error, excerpt, unmetered};
 
 use super::dialect::Unit;
-use super::inputs::{Declaration, Declarations};
+use super::inputs::Declarations;
 use super::{
     Dialect, Error, ExprType, ExprValue, FunctionLibrary, Limits, ParsedExpression, PathFormat, Program,
     Revision, Slot,
@@ -89,9 +89,8 @@ impl Compiler {
     /// Only OpenJD has declared types; in the other languages every input is [`ExprType::ANY`].
     pub fn input(&mut self, name: impl Into<String>, value_type: ExprType) -> Slot {
         let types = if self.dialect() == Dialect::OpenJd { Types::from(&value_type) } else { Types::ANY };
-        let (name, inputs) = (name.into(), &mut Arc::make_mut(&mut self.declarations).inputs);
-        let slot = Slot(inputs.len());
-        inputs.push(Declaration { name: name.clone(), types });
+        let name = name.into();
+        let slot = Arc::make_mut(&mut self.declarations).add(name.clone(), types);
         self.symbols.insert(name, Declared::Input(slot));
         slot
     }
@@ -289,7 +288,9 @@ impl<'c> Scope<'c> for Symbols<'c> {
     fn get(&self, name: &str) -> Option<Symbol<'c>> {
         let Declarations { dialect, settings, inputs } = &*self.compiler.declarations;
         let (name, value) = match self.compiler.symbols.get_key_value(name)? {
-            (_, &Declared::Input(Slot(index))) => return Some(Symbol::Input(index, inputs[index].types)),
+            (_, &Declared::Input(Slot { index, .. })) => {
+                return Some(Symbol::Input(index, inputs[index].types));
+            }
             (name, Declared::Constant(value)) => (name.as_str(), value.raw()),
         };
         let admit = || {

@@ -4,13 +4,15 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use jobexpr_vm::Cause;
+
 use super::ErrorKind;
 use crate::source::{printable, write_caret};
 
 /// A fault in an expression, or in a value given to one.
 ///
 /// It prints as its message and, where the place is known, the source with a caret under it. Control
-/// characters are escaped in that form, so it is safe on a terminal.
+/// characters are escaped in that form, so it is safe on a terminal. `Debug` prints the same after its kind.
 ///
 /// ```
 /// use jobexpr::{ErrorKind, EvalOptions, evaluate_expression};
@@ -20,7 +22,7 @@ use crate::source::{printable, write_caret};
 /// assert_eq!(error.span(), Some(5..11));
 /// assert_eq!(error.to_string(), "division by zero\n  2 * (1 // 0)\n       ^^^^^^");
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Error {
     pub(crate) fault: jobexpr_vm::Error,
     expression: Option<Arc<str>>,
@@ -36,6 +38,13 @@ impl Error {
     #[must_use]
     pub fn with_name(self, name: impl Into<String>) -> Self {
         Self { fault: self.fault.named(name.into()), ..self }
+    }
+
+    /// Attaches the host's own error. It comes back as the [`source`](std::error::Error::source) of the
+    /// error that the run ends with.
+    #[must_use]
+    pub fn with_source(self, source: impl std::error::Error + Send + Sync + 'static) -> Self {
+        Self { fault: self.fault.caused_by(Cause::new(source)), ..self }
     }
 
     pub(crate) fn unplaced(fault: jobexpr_vm::Error) -> Self {
@@ -83,4 +92,14 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} error: {self}", self.kind().as_str())
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.fault.cause().map(Cause::get)
+    }
+}

@@ -1,16 +1,22 @@
 //! The values that a run supplies.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
 use jobexpr_vm::path::Path;
 use jobexpr_vm::types::{Shape, Types};
 use jobexpr_vm::{Arena, Settings, Value, error, excerpt, unmetered};
 
-use super::{Dialect, Error, ExprValue, ValueRef};
+use super::{Dialect, Error, ExprType, ExprValue, ValueRef};
 
-/// Names one input of a [`Compiler`](crate::Compiler)'s programs.
+/// Names one input of a [`Compiler`](crate::Compiler)'s programs. Another compiler's programs refuse
+/// it, unless they declare the same name and type in the same place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Slot(pub(super) usize);
+pub struct Slot {
+    pub(super) index: usize,
+    /// A hash of the input's name and type.
+    fingerprint: u64,
+}
 
 /// What a program and its inputs must agree on.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -24,6 +30,17 @@ pub(super) struct Declarations {
 pub(super) struct Declaration {
     pub name: String,
     pub types: Types,
+    pub slot: Slot,
+}
+
+impl Declarations {
+    /// Declares one more input.
+    pub fn add(&mut self, name: String, types: Types) -> Slot {
+        let fingerprint = BuildHasherDefault::<DefaultHasher>::new().hash_one((&name, ExprType::from(types)));
+        let slot = Slot { index: self.inputs.len(), fingerprint };
+        self.inputs.push(Declaration { name, types, slot });
+        slot
+    }
 }
 
 /// The values of a program's inputs, from [`Program::inputs`](crate::Program::inputs). A value stays
@@ -31,11 +48,13 @@ pub(super) struct Declaration {
 #[derive(Clone, Debug)]
 pub struct Inputs {
     declarations: Arc<Declarations>,
-    held: Vec<Held>,
+    entries: Vec<Entry>,
 }
 
 #[derive(Clone, Debug)]
-struct Held {
+struct Entry {
+    /// That of the input's [`Slot`].
+    fingerprint: u64,
     types: Types,
     state: State,
     plain: Value<'static>,
@@ -95,14 +114,15 @@ inputs_from! {
 
 impl Inputs {
     pub(super) fn new(declarations: Arc<Declarations>) -> Self {
-        let empty = |input: &Declaration| Held {
+        let empty = |input: &Declaration| Entry {
+            fingerprint: input.slot.fingerprint,
             types: input.types,
             state: State::Missing,
             plain: Value::Null,
             text: String::new(),
             shared: ExprValue::null(),
         };
-        Self { held: declarations.inputs.iter().map(empty).collect(), declarations }
+        Self { entries: declarations.inputs.iter().map(empty).collect(), declarations }
     }
 
     /// Gives an input its value. An int is taken for a `float`, and text for a `path` or a
@@ -110,47 +130,50 @@ impl Inputs {
     ///
     /// # Errors
     ///
-    /// Any other value that is not of the declared type. The input then has no value.
+    /// Any other value that is not of the declared type, after which the input has no value; or a
+    /// slot that belongs to another compiler.
     #[inline(always)]
     pub fn set<'a>(&mut self, slot: Slot, value: impl Into<Input<'a>>) -> Result<(), Error> {
-        match (value.into().0, self.held.get_mut(slot.0)) {
-            (Given::Plain(int @ Value::Int(_)), Some(held)) if held.types.admits(Shape::INT) => {
-                (held.plain, held.state) = (int, State::Plain)
+        let Some(entry) =
+            self.entries.get_mut(slot.index).filter(|entry| entry.fingerprint == slot.fingerprint)
+        else {
+            return Err(foreign_slot());
+        };
+        match value.into().0 {
+            Given::Plain(int @ Value::Int(_)) if entry.types.admits(Shape::INT) => {
+                (entry.plain, entry.state) = (int, State::Plain)
             }
-            (Given::Plain(truth @ (Value::False | Value::True)), Some(held))
-                if held.types.admits(Shape::BOOL) =>
-            {
-                (held.plain, held.state) = (truth, State::Plain)
+            Given::Plain(truth @ (Value::False | Value::True)) if entry.types.admits(Shape::BOOL) => {
+                (entry.plain, entry.state) = (truth, State::Plain)
             }
-            (Given::Text(text), Some(held)) if held.types.admits(Shape::STRING) => {
-                held.state = held.keep(text, State::String)
+            Given::Text(text) if entry.types.admits(Shape::STRING) => {
+                entry.state = entry.keep(text, State::String)
             }
-            (given, _) => return self.set_any(slot, given),
+            given => return self.set_any(slot.index, given),
         }
         Ok(())
     }
 
     #[inline]
-    fn set_any(&mut self, slot: Slot, given: Given<'_>) -> Result<(), Error> {
+    fn set_any(&mut self, index: usize, given: Given<'_>) -> Result<(), Error> {
         let Declarations { dialect, settings, .. } = &*self.declarations;
-        let Some(held @ &mut Held { types, .. }) = self.held.get_mut(slot.0) else {
-            return Err(Error::unplaced(error!(Name, "this slot is not one of the program's")));
-        };
-        held.state = match given {
+        let entry = &mut self.entries[index];
+        let types = entry.types;
+        entry.state = match given {
             Given::Plain(value) if dialect.is_admitted(value, types, *settings) => {
-                held.plain = value;
+                entry.plain = value;
                 State::Plain
             }
             Given::Text(text) if types == Types::PATH && !Path::has_foreign_separators(text, *settings) => {
-                held.keep(text, State::Path)
+                entry.keep(text, State::Path)
             }
             Given::Shared(value)
                 if !value.is_unresolved() && dialect.is_admitted(value.raw(), types, *settings) =>
             {
-                held.shared.clone_from(value);
+                entry.shared.clone_from(value);
                 State::Shared
             }
-            other => return self.convert(slot.0, other),
+            other => return self.convert(index, other),
         };
         Ok(())
     }
@@ -158,7 +181,7 @@ impl Inputs {
     #[inline(never)]
     fn convert(&mut self, index: usize, given: Given<'_>) -> Result<(), Error> {
         let Declarations { dialect, settings, inputs } = &*self.declarations;
-        let Declaration { name, types } = &inputs[index];
+        let Declaration { name, types, .. } = &inputs[index];
         let arena = Arena::default();
         let value = match &given {
             Given::Plain(value) => Ok(*value),
@@ -168,27 +191,27 @@ impl Inputs {
                 Err(error!(Type, "it is unresolved"))
             }
             Given::Owned(value) if dialect.is_admitted(value.raw(), *types, *settings) => {
-                return self.set(Slot(index), value);
+                return self.set_any(index, Given::Shared(value));
             }
             &Given::Shared(value) | Given::Owned(value) => Ok(value.raw()),
         };
-        let held = &mut self.held[index];
-        held.state = State::Missing;
+        let entry = &mut self.entries[index];
+        entry.state = State::Missing;
         let admitted =
             value.and_then(|value| unmetered(&arena, *settings, |cx| dialect.admit(cx, value, *types)));
         let refused = |fault| Error::unplaced(error!(Type, "the input {}: {fault}", excerpt(name)));
-        (held.shared, held.state) = (ExprValue::copy_of(admitted.map_err(refused)?), State::Shared);
+        (entry.shared, entry.state) = (ExprValue::copy_of(admitted.map_err(refused)?), State::Shared);
         Ok(())
     }
 
     /// Takes every value away.
     pub fn clear(&mut self) {
-        self.held.iter_mut().for_each(|held| (held.state, held.shared) = Default::default());
+        self.entries.iter_mut().for_each(|entry| (entry.state, entry.shared) = Default::default());
     }
 
     /// Whether these can be the inputs of a program with these declarations.
     #[inline]
-    pub(super) fn suit(&self, wanted: &Arc<Declarations>) -> bool {
+    pub(super) fn are_for(&self, wanted: &Arc<Declarations>) -> bool {
         let own = &self.declarations;
         Arc::ptr_eq(own, wanted)
             || (own.dialect, own.settings) == (wanted.dialect, wanted.settings)
@@ -201,7 +224,12 @@ impl Inputs {
     }
 }
 
-impl Held {
+#[cold]
+fn foreign_slot() -> Error {
+    Error::unplaced(error!(Name, "this slot is not one of the program's; take it from `Program::slot`"))
+}
+
+impl Entry {
     #[inline]
     fn keep(&mut self, text: &str, state: State) -> State {
         self.text.clear();
@@ -210,26 +238,26 @@ impl Held {
     }
 }
 
-/// Lends [`Inputs`] to the machine, without making its trait part of their API.
-pub(super) struct Lent<'a>(pub &'a Inputs);
+/// [`Inputs`] as the machine reads them. The wrapper keeps the machine's trait out of the public API.
+pub(super) struct MachineInputs<'a>(pub &'a Inputs);
 
-impl<'a> jobexpr_vm::Inputs<'a> for Lent<'a> {
+impl<'a> jobexpr_vm::Inputs<'a> for MachineInputs<'a> {
     #[inline(always)]
     fn get<'r>(&self, index: usize, arena: &'r Arena) -> jobexpr_vm::Result<Value<'r>>
     where
         'a: 'r,
     {
-        let held = &self.0.held[index];
-        if held.state == State::Plain {
-            return Ok(held.plain);
+        let entry = &self.0.entries[index];
+        if entry.state == State::Plain {
+            return Ok(entry.plain);
         }
         // That is no rare case, but the hint keeps the test above out of a jump table.
         std::hint::cold_path();
-        Ok(match held.state {
-            State::Plain => held.plain,
-            State::String => arena.string(&held.text),
-            State::Path => arena.path(Path::verbatim(&held.text)),
-            State::Shared => held.shared.raw(),
+        Ok(match entry.state {
+            State::Plain => entry.plain,
+            State::String => arena.string(&entry.text),
+            State::Path => arena.path(Path::verbatim(&entry.text)),
+            State::Shared => entry.shared.raw(),
             State::Missing => return Err(self.0.missing(index)),
         })
     }

@@ -50,7 +50,7 @@ impl Program {
 
     /// The slot of the input with this name.
     pub fn slot(&self, name: &str) -> Option<Slot> {
-        self.0.declarations.inputs.iter().rposition(|input| input.name == name).map(Slot)
+        self.0.declarations.inputs.iter().rfind(|input| input.name == name).map(|input| input.slot)
     }
 
     /// The names of the inputs that a run reads, and so needs values for.

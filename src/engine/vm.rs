@@ -4,7 +4,7 @@ use std::fmt;
 
 use jobexpr_vm::{Machine, Outcome, error};
 
-use super::inputs::Lent;
+use super::inputs::MachineInputs;
 use super::{Error, ExprValue, Inputs, Program, ValueRef};
 
 /// The most that one expression may use.
@@ -83,13 +83,13 @@ impl Vm {
     /// has no value.
     #[inline]
     pub fn run<'a>(&'a mut self, program: &'a Program, inputs: &'a Inputs) -> Result<Output<'a>, Error> {
-        if !inputs.suit(&program.0.declarations) {
+        if !inputs.are_for(&program.0.declarations) {
             return Err(Error::unplaced(error!(
                 Type,
                 "these inputs were made for a program with other declarations"
             )));
         }
-        match self.0.run(&program.0.code, &Lent(inputs)) {
+        match self.0.run(&program.0.code, &MachineInputs(inputs)) {
             Ok(outcome) => Ok(Output(outcome)),
             Err(fault) => Err(program.failure(fault)),
         }

@@ -144,6 +144,6 @@ impl<'a> Renderer<'_, 'a> {
 
     fn report(&self, span: Span, field: &FieldPath, fault: &Error) -> Report {
         let message = fault.name().map_or_else(|| fault.to_string(), |name| format!("{name}: {fault}"));
-        self.workflow.file.error(span, field, &message)
+        self.workflow.file.error(span, field, &message).caused_by(fault.cause())
     }
 }

@@ -31,7 +31,7 @@ pub(crate) fn check(compiler: &Compiler, file: &SourceFile) -> Result<Report, Re
 /// A finding is one line, so the lines of a trace are joined.
 fn report(file: &SourceFile, error: &Error) -> Report {
     let lines: Vec<_> = error.message().lines().collect();
-    file.error(span_of(error), &FieldPath::ROOT, &lines.join("; "))
+    file.error(span_of(error), &FieldPath::ROOT, &lines.join("; ")).caused_by(error.fault.cause())
 }
 
 fn span_of(error: &Error) -> Span {

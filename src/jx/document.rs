@@ -61,7 +61,7 @@ pub fn span(error: &Error) -> Span {
 }
 
 fn report(file: &SourceFile, error: &Error) -> Report {
-    file.error(span(error), &FieldPath::ROOT, &message(error))
+    file.error(span(error), &FieldPath::ROOT, &message(error)).caused_by(error.cause())
 }
 
 impl Document {

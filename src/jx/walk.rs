@@ -282,7 +282,7 @@ impl<'w> Walk<'w> {
             position,
             variables,
             error.kind(),
-            self.document.file.error(span(error), &FieldPath::ROOT, &message),
+            self.document.file.error(span(error), &FieldPath::ROOT, &message).caused_by(error.cause()),
         )
     }
 

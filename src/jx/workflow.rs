@@ -129,6 +129,8 @@ struct Writer<'w> {
 }
 
 impl Worker for Writer<'_> {
+    type Block = Vec<u8>;
+
     fn seek(&mut self, positions: Range<u64>) {
         self.position = positions.start;
     }

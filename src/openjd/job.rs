@@ -9,7 +9,7 @@ use jobexpr_vm::text::Sink;
 
 use super::bind::Bound;
 use super::summary::Summary;
-use super::tasks::{LineWriter, Plan, Runner, Tasks, audit};
+use super::tasks::{Plan, Runner, Tasks, Writer, audit};
 use crate::engine::Limits;
 use crate::output::{self, ExpandError, ExpandOptions, OutputFormat, TaskError, Worker};
 use crate::source::{Report, SourceFile};
@@ -70,8 +70,8 @@ impl Job {
     /// A task fails, in which case all before it have been written; or `out` does.
     pub fn expand(&self, out: impl Write + Send, options: &ExpandOptions) -> Result<(), ExpandError> {
         let positions = options.positions(self.task_count());
-        output::write_in_order(positions, options.threads, out, || Writer {
-            lines: LineWriter::default(),
+        output::write_in_order(positions, options.threads, out, || Lines {
+            writer: Writer::default(),
             tasks: self.tasks(0..0),
             format: options.format,
         })
@@ -102,13 +102,16 @@ impl fmt::Debug for Job {
     }
 }
 
-struct Writer<'j> {
+/// One thread's source of a job's lines.
+struct Lines<'j> {
     tasks: Tasks<'j>,
-    lines: LineWriter<'j>,
+    writer: Writer<'j, true>,
     format: OutputFormat,
 }
 
-impl Worker for Writer<'_> {
+impl Worker for Lines<'_> {
+    type Block = Vec<u8>;
+
     fn seek(&mut self, positions: Range<u64>) {
         self.tasks.runner.seek(positions);
     }
@@ -120,7 +123,7 @@ impl Worker for Writer<'_> {
                 .tasks
                 .runner
                 .next()?
-                .map(|task| self.lines.write(&task.plan.line, out, task.index, task.results)),
+                .map(|task| self.writer.write(out, task.plan.json_layout(), task.index, task.results)),
             OutputFormat::Text => {
                 self.tasks.next_task()?.map(|task| Sink::write_fmt(out, format_args!("{task}\n")))
             }

@@ -1,5 +1,6 @@
 //! A template that has been read and checked.
 
+use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -39,10 +40,9 @@ use crate::source::{self, Diagnostic, Findings, Report, SourceFile};
 /// }
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Template(pub(super) Arc<Loaded>);
 
-#[derive(Debug)]
 pub(super) struct Loaded {
     pub file: SourceFile,
     pub model: model::Template,
@@ -146,6 +146,12 @@ impl Template {
         }
         let bound = bind::bind(self, options, purpose)?;
         Ok(Job::new(self.0.file.clone(), bound, options.limits))
+    }
+}
+
+impl fmt::Debug for Template {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Template").field("file", &self.0.file.name).finish_non_exhaustive()
     }
 }
 

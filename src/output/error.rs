@@ -1,16 +1,17 @@
 //! Why an expansion stopped.
 
+use std::fmt;
+
 use jobexpr_vm::excerpt;
 
 use crate::engine::ErrorKind;
 use crate::source::Report;
 
 /// A task could not be resolved. It prints as its [`report`](Self::report) does.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{}", .0.report)]
+#[derive(Clone)]
 pub struct TaskError(Box<Details>);
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 struct Details {
     step: String,
     index: u64,
@@ -79,8 +80,26 @@ impl TaskError {
     }
 }
 
+impl fmt::Display for TaskError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.report.fmt(f)
+    }
+}
+
+impl fmt::Debug for TaskError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for TaskError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.report.source()
+    }
+}
+
 /// Why writing tasks stopped.
-#[derive(Debug, thiserror::Error)]
+#[derive(thiserror::Error)]
 #[non_exhaustive]
 pub enum ExpandError {
     /// A task could not be resolved. Every task before it has been written.
@@ -89,4 +108,10 @@ pub enum ExpandError {
     /// The output failed.
     #[error("cannot write the tasks: {0}")]
     Io(#[from] std::io::Error),
+}
+
+impl fmt::Debug for ExpandError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
 }

@@ -5,6 +5,6 @@ mod options;
 mod ordered;
 
 pub use error::{ExpandError, TaskError};
+pub(crate) use options::clamp;
 pub use options::{ExpandOptions, OutputFormat};
-pub(crate) use options::{clamp, shard};
-pub(crate) use ordered::{Worker, write_in_order};
+pub(crate) use ordered::{Block, Worker, run_in_order, write_in_order};

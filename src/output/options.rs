@@ -93,7 +93,7 @@ pub(crate) fn clamp(bounds: impl RangeBounds<u64>, count: u64) -> Range<u64> {
 }
 
 /// Block `index` of `count` near-equal blocks of `all`.
-pub(crate) fn shard(all: Range<u64>, index: u64, count: u64) -> Range<u64> {
+fn shard(all: Range<u64>, index: u64, count: u64) -> Range<u64> {
     let boundary = |index: u64| {
         all.start + (u128::from(all.end - all.start) * u128::from(index) / u128::from(count)) as u64
     };

@@ -1,5 +1,6 @@
 //! A file's text, and its name.
 
+use std::fmt;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,7 +11,7 @@ use super::{Diagnostic, DocumentFormat, FieldPath, Report, Severity, Source, Spa
 ///
 /// It may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Where both could be meant,
 /// it is JSON if its name ends in `.json`, and otherwise YAML.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct SourceFile {
     pub(crate) name: Arc<str>,
     pub(crate) source: Arc<Source>,
@@ -27,7 +28,7 @@ impl SourceFile {
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Report> {
         let (path, name) = (path.as_ref(), path.as_ref().to_string_lossy());
         let reader = std::fs::File::open(path)
-            .map_err(|error| Report::unreadable(&name, &format!("cannot open the file: {error}")))?;
+            .map_err(|error| Report::unreadable(&name, "cannot open the file", error))?;
         Ok(Self { path: Some(path.to_owned()), ..Self::read(&name, reader)? })
     }
 
@@ -39,7 +40,7 @@ impl SourceFile {
     pub fn read(name: &str, reader: impl Read) -> Result<Self, Report> {
         let mut bytes = Vec::new();
         let read = reader.take(limits::MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes);
-        read.map_err(|error| Report::unreadable(name, &format!("cannot read the file: {error}")))?;
+        read.map_err(|error| Report::unreadable(name, "cannot read the file", error))?;
         let source = Source::decode(&bytes).map_err(|finding| Report::without_text(name, finding))?;
         Ok(Self { name: name.into(), source: Arc::new(source), path: None })
     }
@@ -70,5 +71,11 @@ impl SourceFile {
     /// A report of one error in the file as a whole.
     pub(crate) fn whole_error(&self, message: &str) -> Report {
         self.error(Span::at(0), &FieldPath::ROOT, message)
+    }
+}
+
+impl fmt::Debug for SourceFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SourceFile").field("name", &self.name).finish_non_exhaustive()
     }
 }

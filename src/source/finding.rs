@@ -28,7 +28,7 @@ impl fmt::Display for Severity {
 /// One finding about a file.
 ///
 /// Its message and field hold no control characters, so both are safe to print on a terminal.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Diagnostic {
     severity: Severity,
     message: Box<str>,
@@ -94,6 +94,12 @@ impl fmt::Display for Diagnostic {
             write!(f, "{}: ", self.field)?;
         }
         f.write_str(&self.message)
+    }
+}
+
+impl fmt::Debug for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 

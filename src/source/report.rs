@@ -3,34 +3,43 @@
 use std::fmt;
 use std::sync::Arc;
 
+use jobexpr_vm::Cause;
+
 use super::{Diagnostic, FieldPath, Severity, Source, Span, printable, write_caret};
 
 /// The findings about one file, in the order of the file. As an error, it has at least one error.
 ///
-/// It prints each finding with the file's name, the place, and the source under a caret.
-#[derive(Clone, Debug)]
+/// It prints each finding with the file's name, the place, and the source over a caret. `Debug`
+/// prints the same, so that an error which ends `main` can be read.
+#[derive(Clone)]
 pub struct Report {
     file: Arc<str>,
     source: Arc<Source>,
     findings: Vec<Diagnostic>,
+    cause: Option<Cause>,
 }
 
 impl Report {
     pub(crate) fn new(file: &Arc<str>, source: &Arc<Source>, findings: Vec<Diagnostic>) -> Self {
-        Self { file: Arc::clone(file), source: Arc::clone(source), findings }
+        Self { file: Arc::clone(file), source: Arc::clone(source), findings, cause: None }
     }
 
     /// The report on a file of which there is no text to show.
     pub(crate) fn without_text(file: &str, finding: Diagnostic) -> Self {
-        Self { file: file.into(), source: Arc::new(Source::new("")), findings: vec![finding] }
+        Self::new(&file.into(), &Arc::new(Source::new("")), vec![finding])
     }
 
-    /// The report on a file that could not be had.
-    pub(crate) fn unreadable(file: &str, message: &str) -> Self {
-        Self::without_text(
-            file,
-            Diagnostic::new(Severity::Error, &Source::new(""), Span::at(0), &FieldPath::ROOT, message),
-        )
+    /// The report on a file that could not be had. `failure` says what was tried.
+    pub(crate) fn unreadable(file: &str, failure: &str, error: std::io::Error) -> Self {
+        let message = format!("{failure}: {error}");
+        let finding =
+            Diagnostic::new(Severity::Error, &Source::new(""), Span::at(0), &FieldPath::ROOT, &message);
+        Self::without_text(file, finding).caused_by(Some(&Cause::new(error)))
+    }
+
+    /// Gives the report a [`source`](std::error::Error::source).
+    pub(crate) fn caused_by(self, cause: Option<&Cause>) -> Self {
+        Self { cause: cause.cloned(), ..self }
     }
 
     /// The name of the file.
@@ -69,4 +78,14 @@ impl fmt::Display for Report {
     }
 }
 
-impl std::error::Error for Report {}
+impl fmt::Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Report {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.cause.as_ref().map(Cause::get)
+    }
+}

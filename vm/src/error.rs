@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 
 /// The result of compiling or running.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -94,6 +96,35 @@ struct Details {
     name: Option<Cow<'static, str>>,
     message: String,
     span: Option<Span>,
+    cause: Option<Cause>,
+}
+
+/// An error from outside that led to one of ours, such as a host function's. Equal if it is the same one.
+#[derive(Debug)]
+pub struct Cause(AssertUnwindSafe<Arc<dyn std::error::Error + Send + Sync>>);
+
+impl Cause {
+    /// Takes over `error`.
+    pub fn new(error: impl std::error::Error + Send + Sync + 'static) -> Self {
+        Self(AssertUnwindSafe(Arc::new(error)))
+    }
+
+    /// The error, as [`source`](std::error::Error::source) gives one.
+    pub fn get(&self) -> &(dyn std::error::Error + 'static) {
+        &**self.0
+    }
+}
+
+impl Clone for Cause {
+    fn clone(&self) -> Self {
+        Self(AssertUnwindSafe(Arc::clone(&self.0)))
+    }
+}
+
+impl PartialEq for Cause {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
 }
 
 impl Error {
@@ -101,13 +132,24 @@ impl Error {
     #[cold]
     #[inline(never)]
     pub fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self(Box::new(Details { kind, name: None, message: message.to_string(), span: None }))
+        Self(Box::new(Details { kind, name: None, message: message.to_string(), span: None, cause: None }))
     }
 
     /// Gives the error the name that its language has for it, such as `KeyError`.
     pub fn named(mut self, name: impl Into<Cow<'static, str>>) -> Self {
         self.0.name = Some(name.into());
         self
+    }
+
+    /// Notes what led to the error.
+    pub fn caused_by(mut self, cause: Cause) -> Self {
+        self.0.cause = Some(cause);
+        self
+    }
+
+    /// What led to the error, if that was an error from outside.
+    pub fn cause(&self) -> Option<&Cause> {
+        self.0.cause.as_ref()
     }
 
     /// Places the error, unless it has a place already.

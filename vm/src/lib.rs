@@ -30,7 +30,7 @@ mod value;
 pub use arena::Arena;
 pub use budget::Budget;
 pub use context::{Context, Revision, Settings, unmetered};
-pub use error::{Error, ErrorKind, Result, Span, excerpt};
+pub use error::{Cause, Error, ErrorKind, Result, Span, excerpt};
 pub use execute::evaluate_constant;
 pub use frozen::Frozen;
 pub use function::{Builtin, Callee, FromValue, Function, IntoValue};

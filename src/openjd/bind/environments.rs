@@ -39,9 +39,7 @@ impl<'c> Binder<'c, '_, '_> {
         [summary.on_enter, summary.on_exit] =
             [&script.on_enter, &script.on_exit].map(|action| Some(self.environment_action(action.as_ref()?)));
         for (file, path) in script.files.iter().zip(paths) {
-            let data = self
-                .text(&file.data, Stage::Host)
-                .map(|data| self.line_ending(file).apply(data).into_owned());
+            let data = self.text(&file.data, Stage::Host).map(|data| self.line_ending(file).apply(data));
             summary.files.push(summary::File {
                 name: file.name.text.to_string(),
                 path: path.into(),

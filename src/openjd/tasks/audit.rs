@@ -1,8 +1,9 @@
 //! Finding every expression that fails for some task.
 //!
 //! A task's one program stops at its first error. For a task that has one, each expression is run
-//! by itself, but for those that read a binding which failed.
+//! by itself. Those that read a binding which failed are passed over.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use hashbrown::HashMap;
@@ -11,7 +12,7 @@ use jobexpr_vm::{Arena, Budget, Error, Frozen, Inputs, Machine, Program, Value};
 use super::Plan;
 use super::space::Cursor;
 use crate::engine::Limits;
-use crate::output::TaskError;
+use crate::output::{Block, TaskError, Worker, run_in_order};
 use crate::source::{Diagnostic, SourceFile};
 
 /// One expression of a step's script.
@@ -21,69 +22,89 @@ pub struct Probe {
     pub defines: Option<usize>,
 }
 
-/// The failures of one expression.
+/// The failures of each expression, by the position of its probe. The position after the last probe
+/// stands for failures that no probe has, such as that of the expressions together.
+#[derive(Default)]
+struct Failures(BTreeMap<usize, Failure>);
+
 #[derive(Clone)]
-struct Failures {
+struct Failure {
     first_task: u64,
-    first_fault: Error,
+    first_error: Error,
     count: u64,
+}
+
+impl Failures {
+    /// Counts failures that come after all of those so far.
+    fn add(&mut self, probe: usize, later: Failure) {
+        self.0.entry(probe).and_modify(|known| known.count += later.count).or_insert(later);
+    }
+}
+
+impl Block for Failures {
+    /// It does not grow with the number of tasks.
+    fn size(&self) -> usize {
+        0
+    }
+
+    fn clear(&mut self) {
+        self.0.clear();
+    }
 }
 
 /// The findings of one step.
 pub fn audit(plan: &Plan, file: &SourceFile, limits: Limits, threads: usize) -> Vec<Diagnostic> {
-    const WORTH_A_THREAD: u64 = 4096;
-    let total = plan.space.count();
-    let parts = total.div_ceil(WORTH_A_THREAD).min(threads.max(1) as u64);
-    let part = |part| audit_tasks(plan, limits, crate::output::shard(0..total, part, parts));
-    let by_part: Vec<_> = std::thread::scope(|scope| {
-        let others: Vec<_> = (1..parts).map(|index| scope.spawn(move || part(index))).collect();
-        let first = (parts > 0).then(|| part(0));
-        first
-            .into_iter()
-            .chain(
-                others
-                    .into_iter()
-                    .map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
-            )
-            .collect()
+    let (total, mut all) = (plan.space.count(), Failures::default());
+    let auditor = || Auditor { plan, machine: Machine::new(limits.0), cursor: None };
+    let outcome = run_in_order(0..total, threads, auditor, &mut |block| {
+        block.0.iter().for_each(|(&probe, failure)| all.add(probe, failure.clone()));
+        Ok(())
     });
+    debug_assert!(outcome.is_ok(), "an audit counts failures, and does not stop at them");
+
     let mut described = HashMap::new();
-    let findings = (0..=plan.probes.len()).filter_map(|probe| {
-        let failures = by_part.iter().filter_map(|failures| failures[probe].as_ref());
-        let (first, count) = (failures.clone().next()?, failures.map(|failures| failures.count).sum::<u64>());
-        let task = described.entry(first.first_task).or_insert_with_key(|&task| {
-            let cursor = plan.space.cursor(task);
+    let findings = all.0.into_values().map(|Failure { first_task, first_error, count }| {
+        let task = described.entry(first_task).or_insert_with(|| {
+            let cursor = plan.space.cursor(first_task);
             let parameters: Vec<_> = plan.parameters_at(&cursor).take(TaskError::SHOWN + 1).collect();
-            TaskError::describe(&plan.name, task, &parameters)
+            TaskError::describe(&plan.name, first_task, &parameters)
         });
-        Some(plan.diagnose(
-            file,
-            &first.first_fault,
-            &format!("{count} of {total} tasks fail; the first is {task}"),
-        ))
+        plan.finding(file, &first_error, &format!("{count} of {total} tasks fail; the first is {task}"))
     });
     findings.collect()
 }
 
-/// The failures of each probe, and last those that no probe has, such as of the expressions together.
-fn audit_tasks(plan: &Plan, limits: Limits, tasks: Range<u64>) -> Vec<Option<Failures>> {
-    let mut all = vec![None; plan.probes.len() + 1];
-    let (mut machine, mut cursor) = (Machine::new(limits.0), plan.space.cursor(tasks.start));
-    for task in tasks {
-        if let Some(overall) =
-            machine.run(&plan.program, &cursor).and_then(|outcome| plan.results(outcome, limits.0)).err()
-        {
-            let mut faults = probe_task(plan, &cursor, &mut machine);
-            if faults.is_empty() {
-                faults.push((plan.probes.len(), overall));
+/// One thread of an audit.
+struct Auditor<'p> {
+    plan: &'p Plan,
+    machine: Machine,
+    /// The next task.
+    cursor: Option<Cursor<'p>>,
+}
+
+impl Worker for Auditor<'_> {
+    type Block = Failures;
+
+    fn seek(&mut self, tasks: Range<u64>) {
+        self.cursor = (!tasks.is_empty()).then(|| self.plan.space.cursor(tasks.start));
+    }
+
+    fn write_next(&mut self, failures: &mut Failures) -> Result<bool, TaskError> {
+        let Self { plan, machine, cursor: Some(cursor) } = self else { return Ok(false) };
+        let limits = machine.limits;
+        let outcome = machine.run(&plan.program, &*cursor).and_then(|outcome| plan.results(outcome, limits));
+        if let Some(overall) = outcome.err() {
+            let mut errors = probe_task(plan, cursor, machine);
+            if errors.is_empty() {
+                errors.push((plan.probes.len(), overall));
             }
-            for (probe, first_fault) in faults {
-                all[probe].get_or_insert(Failures { first_task: task, first_fault, count: 0 }).count += 1;
+            for (probe, first_error) in errors {
+                failures.add(probe, Failure { first_task: cursor.index(), first_error, count: 1 });
             }
         }
         cursor.advance();
+        Ok(true)
     }
-    all
 }
 
 /// The probes that fail for one task, as far as its expressions together may use.

@@ -2,15 +2,17 @@
 
 mod audit;
 mod chunks;
-mod line;
+mod command;
+mod layout;
 mod plan;
 mod runner;
 mod space;
 mod task;
 
 pub(super) use audit::{Probe, audit};
-pub(super) use line::LineWriter;
-pub(super) use plan::{Argument, Command, FilePlan, LineEnding, Origins, Plan, Text};
+pub(super) use command::{Argument, Command, FilePlan, LineEnding, Text};
+pub(super) use layout::Writer;
+pub(super) use plan::{Origins, Plan};
 pub(super) use runner::Runner;
 pub(super) use space::{Axis, Space};
 pub use task::{EmbeddedFile, Task, Tasks};

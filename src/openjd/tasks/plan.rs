@@ -1,14 +1,13 @@
 //! A step with its job parameters folded in: one program, and where its results go.
 
-use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use jobexpr_vm::text::{escaped_size, write_text};
 use jobexpr_vm::{Arena, Error, Inputs, Limits, Outcome, Program, Value};
 
-use super::line::Line;
+use super::layout::Layout;
 use super::space::Cursor;
-use super::{Probe, Space};
+use super::{Command, Probe, Space};
 use crate::openjd::model::FormatString;
 use crate::output::TaskError;
 use crate::source::{Diagnostic, FieldPath, Severity, SourceFile, Span};
@@ -20,102 +19,17 @@ pub struct Plan {
     pub space: Space,
     pub program: Program,
     pub command: Command,
-    pub line: Line,
+    /// For each result, the number of tasks for which it stays the same.
+    result_periods: Vec<u64>,
+    /// Each layout is made when it is first needed.
+    json_layout: OnceLock<Layout<true>>,
+    field_layout: OnceLock<Layout<false>>,
     pub probes: Vec<Probe>,
     origins: Origins,
     /// How many times a task has each result in it.
     uses: Vec<usize>,
     /// Results with no more footprint than this are within any limit on a task's size.
     small_footprint: usize,
-}
-
-/// What a task runs.
-pub struct Command {
-    pub program: Text,
-    pub args: Vec<Argument>,
-    pub timeout: Option<u64>,
-    pub files: Vec<FilePlan>,
-}
-
-impl Command {
-    /// Adds one to a result's count for each use of it.
-    fn count_uses(&self, uses: &mut [usize]) {
-        self.program.count_uses(uses);
-        self.files.iter().for_each(|file| file.data.count_uses(uses));
-        for argument in &self.args {
-            match argument {
-                Argument::One(text) => text.count_uses(uses),
-                &Argument::Spread(result) => uses[result] += 1,
-            }
-        }
-    }
-}
-
-pub enum Argument {
-    One(Text),
-    /// A result that may be null, for no argument, or a list, for several.
-    Spread(usize),
-}
-
-pub struct FilePlan {
-    pub name: Arc<str>,
-    pub path: String,
-    pub runnable: bool,
-    pub ending: LineEnding,
-    pub data: Text,
-}
-
-/// Literal text, with some of the program's results in it.
-#[derive(Default)]
-pub struct Text(pub Vec<Piece>);
-
-pub enum Piece {
-    Literal(String),
-    Result(usize),
-}
-
-impl Text {
-    /// The literal at the end, to append to.
-    pub fn literal(&mut self) -> &mut String {
-        if !matches!(self.0.last(), Some(Piece::Literal(_))) {
-            self.0.push(Piece::Literal(String::new()));
-        }
-        let Some(Piece::Literal(literal)) = self.0.last_mut() else { unreachable!("one was just pushed") };
-        literal
-    }
-
-    pub fn push_result(&mut self, result: usize) {
-        self.0.push(Piece::Result(result));
-    }
-
-    fn count_uses(&self, uses: &mut [usize]) {
-        for piece in &self.0 {
-            if let Piece::Result(result) = *piece {
-                uses[result] += 1;
-            }
-        }
-    }
-}
-
-impl From<&str> for Text {
-    fn from(literal: &str) -> Self {
-        Self(vec![Piece::Literal(literal.into())])
-    }
-}
-
-/// How the lines of an embedded file end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LineEnding {
-    Lf,
-    CrLf,
-}
-
-impl LineEnding {
-    pub fn apply(self, text: &str) -> Cow<'_, str> {
-        let unified =
-            if text.contains('\r') { text.replace("\r\n", "\n").into() } else { Cow::Borrowed(text) };
-        if self == Self::CrLf && text.contains('\n') { unified.replace('\n', "\r\n").into() } else { unified }
-    }
 }
 
 /// The fields of one program. Their spans are offsets into all of their texts, end to end.
@@ -153,7 +67,9 @@ impl Plan {
         Self {
             small_footprint: Limits::small_footprint(uses.iter().copied().fold(1, usize::max)),
             uses,
-            line: Line::new(&name, &parameters, &command, &result_periods),
+            result_periods,
+            json_layout: OnceLock::new(),
+            field_layout: OnceLock::new(),
             name,
             parameters,
             space,
@@ -162,6 +78,20 @@ impl Plan {
             probes,
             origins,
         }
+    }
+
+    #[inline]
+    pub fn json_layout(&self) -> (&Layout<true>, &Command) {
+        (self.json_layout.get_or_init(|| self.layout()), &self.command)
+    }
+
+    #[inline]
+    pub fn field_layout(&self) -> (&Layout<false>, &Command) {
+        (self.field_layout.get_or_init(|| self.layout()), &self.command)
+    }
+
+    fn layout<const IS_JSON: bool>(&self) -> Layout<IS_JSON> {
+        Layout::new(&self.name, &self.parameters, &self.command, &self.result_periods)
     }
 
     /// The results in what the program gave, unless they would make too large a task.
@@ -184,8 +114,8 @@ impl Plan {
         })
     }
 
-    /// An error of the task at `cursor`, at its place in `file`, with `preface` before the message.
-    pub fn diagnose(&self, file: &SourceFile, fault: &Error, preface: &str) -> Diagnostic {
+    /// A task's error, at its place in `file`, with `preface` before the message.
+    pub fn finding(&self, file: &SourceFile, fault: &Error, preface: &str) -> Diagnostic {
         let range = fault.span().unwrap_or_default().range();
         let fields = &self.origins.fields;
         let (span, field) = match fields[..fields.partition_point(|field| field.0 <= range.start)].last() {
@@ -214,7 +144,13 @@ impl Plan {
     pub fn failure(&self, file: &SourceFile, cursor: &Cursor<'_>, fault: &Error) -> TaskError {
         let parameters: Vec<_> = self.parameters_at(cursor).collect();
         let finding =
-            self.diagnose(file, fault, &TaskError::describe(&self.name, cursor.index(), &parameters));
-        TaskError::new(&self.name, cursor.index(), parameters, fault.kind(), file.report(vec![finding]))
+            self.finding(file, fault, &TaskError::describe(&self.name, cursor.index(), &parameters));
+        TaskError::new(
+            &self.name,
+            cursor.index(),
+            parameters,
+            fault.kind(),
+            file.report(vec![finding]).caused_by(fault.cause()),
+        )
     }
 }

@@ -2,13 +2,12 @@
 
 use std::fmt;
 
-use jobexpr_vm::Value;
+use jobexpr_vm::text::Sink;
 use jobexpr_vm::text::quote::write_shell;
-use jobexpr_vm::text::write_text;
 
-use super::plan::Piece;
+use super::layout::Target;
 use super::runner::Evaluated;
-use super::{Argument, Plan, Runner, Text};
+use super::{Plan, Runner, Writer};
 use crate::output::TaskError;
 use crate::source::{on_one_line, printable};
 
@@ -16,10 +15,11 @@ use crate::source::{on_one_line, printable};
 /// asked for, so going through them takes no more memory than one does.
 pub struct Tasks<'j> {
     pub(in crate::openjd) runner: Runner<'j>,
+    writer: Writer<'j, false>,
     fields: Fields,
 }
 
-/// The strings of one task, end to end: its parameters, its files' data, its command, its arguments.
+/// The strings of one task, end to end: its parameters, its command, its arguments, its files' data.
 #[derive(Default)]
 struct Fields {
     text: String,
@@ -27,58 +27,39 @@ struct Fields {
 }
 
 impl Fields {
-    fn push_value(&mut self, value: Value<'_>) {
-        write_text(&mut self.text, value);
-        self.ends.push(self.text.len());
-    }
-
-    fn push_text(&mut self, text: &Text, results: &[Value<'_>]) {
-        for piece in &text.0 {
-            match *piece {
-                Piece::Literal(ref literal) => self.text.push_str(literal),
-                Piece::Result(result) => write_text(&mut self.text, results[result]),
-            }
-        }
-        self.ends.push(self.text.len());
-    }
-
     fn get(&self, position: usize) -> &str {
-        &self.text[position.checked_sub(1).map_or(0, |previous| self.ends[previous])..self.ends[position]]
+        let start = if position == 0 { 0 } else { self.ends[position - 1] };
+        &self.text[start..self.ends[position]]
+    }
+}
+
+impl Sink for Fields {
+    #[inline]
+    fn put(&mut self, text: &str) {
+        self.text.put(text);
+    }
+}
+
+impl Target for Fields {
+    const IS_JSON: bool = false;
+
+    fn len(&self) -> usize {
+        self.text.len()
     }
 
-    fn fill(&mut self, plan: &Plan, results: &[Value<'_>]) {
-        self.text.clear();
-        self.ends.clear();
-        results[..plan.parameters.len()].iter().for_each(|&value| self.push_value(value));
-        for file in &plan.command.files {
-            let start = self.text.len();
-            self.push_text(&file.data, results);
-            if let std::borrow::Cow::Owned(converted) = file.ending.apply(&self.text[start..]) {
-                self.text.replace_range(start.., &converted);
-                self.ends.pop();
-                self.ends.push(self.text.len());
-            }
-        }
-        self.push_text(&plan.command.program, results);
-        for argument in &plan.command.args {
-            match *argument {
-                Argument::One(ref text) => self.push_text(text, results),
-                Argument::Spread(result) if results[result].is_null() => {}
-                Argument::Spread(result) => {
-                    results[result]
-                        .as_list()
-                        .unwrap_or(&results[result..=result])
-                        .iter()
-                        .for_each(|&item| self.push_value(item));
-                }
-            }
-        }
+    fn truncate(&mut self, length: usize) {
+        self.text.truncate(length);
+    }
+
+    #[inline]
+    fn end_field(&mut self) {
+        self.ends.push(self.text.len());
     }
 }
 
 impl<'j> Tasks<'j> {
     pub(in crate::openjd) fn new(runner: Runner<'j>) -> Self {
-        Self { runner, fields: Fields::default() }
+        Self { runner, writer: Writer::default(), fields: Fields::default() }
     }
 
     /// Resolves the next task; `None` after the last.
@@ -88,7 +69,9 @@ impl<'j> Tasks<'j> {
     /// An expression fails for this task. The next call goes on with the task after it.
     pub fn next_task(&mut self) -> Result<Option<Task<'_>>, TaskError> {
         let Some(Evaluated { plan, index, results }) = self.runner.next()? else { return Ok(None) };
-        self.fields.fill(plan, results);
+        self.fields.text.clear();
+        self.fields.ends.clear();
+        self.writer.write(&mut self.fields, plan.field_layout(), index, results);
         Ok(Some(Task { plan, index, fields: &self.fields }))
     }
 }
@@ -128,7 +111,11 @@ impl<'t> Task<'t> {
     }
 
     fn command_position(self) -> usize {
-        self.plan.parameters.len() + self.plan.command.files.len()
+        self.plan.parameters.len()
+    }
+
+    fn first_file_position(self) -> usize {
+        self.fields.ends.len() - self.plan.command.files.len()
     }
 
     /// The program to run.
@@ -138,7 +125,8 @@ impl<'t> Task<'t> {
 
     /// Its arguments.
     pub fn args(self) -> impl ExactSizeIterator<Item = &'t str> + Clone {
-        (self.command_position() + 1..self.fields.ends.len()).map(move |position| self.fields.get(position))
+        (self.command_position() + 1..self.first_file_position())
+            .map(move |position| self.fields.get(position))
     }
 
     /// The seconds that it may take.
@@ -152,7 +140,7 @@ impl<'t> Task<'t> {
             name: &file.name,
             path: &file.path,
             runnable: file.runnable,
-            data: self.fields.get(self.plan.parameters.len() + position),
+            data: self.fields.get(self.first_file_position() + position),
         })
     }
 }

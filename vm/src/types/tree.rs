@@ -235,9 +235,15 @@ impl fmt::Debug for ExprType {
 }
 
 /// Text that is not a type.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct ParseTypeError(String);
+
+impl fmt::Debug for ParseTypeError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
 
 impl FromStr for ExprType {
     type Err = ParseTypeError;
