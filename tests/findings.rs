@@ -106,3 +106,34 @@ fn a_summary_says_what_is_unknown_and_why() {
     assert_eq!(step(&["-p", "N=4"]), json!([8, 8, []]));
     assert!(jobexpr(&["summary", "-"], &text).success().contains("Tasks: unknown without a value for N\n"));
 }
+
+#[test]
+fn of_very_many_findings_the_errors_are_printed_first_and_the_rest_counted() {
+    let warned = "'{{ 1 if Task.Param.F > 0 else 1 // 0 }}', ".repeat(1200);
+    let text = sweep("{name: F, type: INT, range: 1-3}", &format!("{warned}'{{{{ a }}}}', '{{{{ b }}}}'"));
+    let report = jobexpr::Template::parse(&text).unwrap_err();
+    let total = report.diagnostics().len();
+    assert!(total >= 1202, "{total}");
+    let note = |shown| {
+        format!("note: <stdin> has {} more findings; 'check --max-findings 0' prints all\n", total - shown)
+    };
+
+    for command in ["check", "expand", "summary"] {
+        let ended = jobexpr(&[command, "-"], &text);
+        let count = |severity| ended.err.lines().filter(|line| line.starts_with(severity)).count();
+        assert_eq!((ended.status, count("error"), count("warning")), (1, 2, 98), "{command}");
+        assert!(ended.err.ends_with(&note(100)), "{command}");
+    }
+    for (options, shown) in
+        [(&[][..], 1000), (&["--max-findings", "2"], 2), (&["--max-findings", "0"], total)]
+    {
+        let ended = jobexpr(&[&["check", "-", "--output", "json"], options].concat(), &text);
+        let findings = json_lines(&ended.out);
+        let errors = findings.iter().filter(|finding| finding["severity"] == "error").count();
+        assert_eq!((ended.status, findings.len(), errors), (1, shown, 2));
+        assert_eq!(ended.err, if shown < total { note(shown) } else { String::new() });
+    }
+    let printed = report.to_string();
+    assert_eq!((printed.matches(": error: ").count(), printed.matches(": warning: ").count()), (2, 98));
+    assert!(printed.ends_with(&format!("\n... and {} more", total - 100)));
+}

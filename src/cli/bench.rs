@@ -9,6 +9,7 @@ use clap::Args;
 use jobexpr::{Error, Vm};
 
 use super::batch::{Line, id_of, parse_request, read_line};
+use super::closed_pipe::allow_closed_pipe;
 use super::options::{Engine, Form, standard_input};
 use super::request::{Binding, Refusal, Request};
 use super::{Failure, Outcome, terminal};
@@ -19,7 +20,7 @@ use super::{Failure, Outcome, terminal};
 pub struct Bench {
     /// The requests, one a line; - for standard input
     file: PathBuf,
-    /// The form of the medians
+    /// The form of the timings
     #[arg(long, value_name = "FORM", default_value = "text")]
     output: Form,
     #[command(flatten)]
@@ -33,12 +34,21 @@ impl Bench {
             Some((_, input)) => Box::new(BufReader::new(input)),
             None => Box::new(BufReader::new(std::fs::File::open(&self.file).map_err(unreadable)?)),
         };
-        let (mut out, mut line, mut outcome) = (std::io::stdout().lock(), Vec::new(), Ok(()));
+        let mut has_errors = false;
+        match self.time_each(&mut input, &mut has_errors) {
+            Err(Failure::Output(error)) => allow_closed_pipe(Err(error))?,
+            outcome => outcome?,
+        }
+        if has_errors { Err(Failure::Reported) } else { Ok(()) }
+    }
+
+    fn time_each(&self, input: &mut impl BufRead, has_errors: &mut bool) -> Outcome {
+        let (mut out, mut line) = (std::io::stdout().lock(), Vec::new());
         if self.output == Form::Text {
-            writeln!(out, "{:<24} {:>12} {:>12}", "id", "compile ns", "run ns")?;
+            allow_closed_pipe(writeln!(out, "{:<24} {:>12} {:>12}", "id", "compile ns", "run ns"))?;
         }
         for number in 1.. {
-            let timed = match read_line(&mut input, &mut line)? {
+            let timed = match read_line(input, &mut line)? {
                 Line::End => break,
                 Line::TooLong => Err("the line is too long".to_owned()),
                 Line::Request if line.trim_ascii().is_empty() => continue,
@@ -62,15 +72,15 @@ impl Bench {
                 }
                 (Err(message), _) => {
                     terminal::error(&format!("{}:{number}: {message}", self.file.display()));
-                    outcome = Err(Failure::Reported);
+                    *has_errors = true;
                 }
             }
         }
-        outcome
+        Ok(())
     }
 }
 
-/// The nanoseconds to compile a request, and to set its inputs and run it.
+/// Two times in nanoseconds: to compile the request, and to set its inputs and run it.
 fn time(request: &Request) -> Result<[f64; 2], Error> {
     let (compiler, slots) = request.compiler(Binding::Input);
     let program = request.compile(&compiler)?;
@@ -88,19 +98,19 @@ fn time(request: &Request) -> Result<[f64; 2], Error> {
 
 /// The median time of `work`, over samples that are each long enough to measure.
 fn median(mut work: impl FnMut() -> Result<(), Error>) -> Result<f64, Error> {
-    const SAMPLE: Duration = Duration::from_millis(2);
-    const MOST_SAMPLES: usize = 31;
-    const PATIENCE: Duration = Duration::from_secs(1);
+    const MIN_SAMPLE: Duration = Duration::from_millis(2);
+    const MAX_SAMPLES: usize = 31;
+    const MAX_DURATION: Duration = Duration::from_secs(1);
     let mut sample = |repeats: u32| {
         let start = Instant::now();
         (0..repeats).try_for_each(|_| work()).map(|()| start.elapsed())
     };
     let mut repeats = 1;
-    while sample(repeats)? < SAMPLE {
+    while sample(repeats)? < MIN_SAMPLE {
         repeats *= 2;
     }
     let (start, mut samples) = (Instant::now(), Vec::new());
-    while samples.len() < MOST_SAMPLES && (samples.is_empty() || start.elapsed() < PATIENCE) {
+    while samples.len() < MAX_SAMPLES && (samples.is_empty() || start.elapsed() < MAX_DURATION) {
         samples.push(sample(repeats)?);
     }
     samples.sort_unstable();

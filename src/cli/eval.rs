@@ -1,15 +1,17 @@
-//! `jobexpr eval`, and the options that say what an expression's symbols are.
+//! `jobexpr eval`, and the options that it shares with `explain`.
 
 use std::io::{IsTerminal, Read, Write};
 
 use clap::Args;
-use jobexpr::{Dialect, ExprType, Severity};
+use jobexpr::{Dialect, ExprType};
 
-use super::batch::Evaluator;
-use super::options::{Engine, Form, mapping_rules};
+use super::closed_pipe::allow_closed_pipe;
+use super::evaluator::{Answer, Evaluator};
+use super::options::{Engine, Form, mapping_rules, warn_of_unused};
+use super::reply::Reply;
 use super::request::{Binding, Request};
 use super::symbols::Symbols;
-use super::{Failure, Outcome, terminal};
+use super::{Failure, Outcome, batch, terminal};
 
 /// Evaluate one expression, or a stream of requests
 #[derive(Args)]
@@ -29,18 +31,18 @@ pub struct Eval {
     /// Turn the optimiser off
     #[arg(long)]
     no_optimize: bool,
-    /// The form of the result; JSON is that of a batch reply
-    #[arg(long, value_name = "FORM", default_value = "text")]
-    output: Form,
+    /// The form of the result; JSON has the fields of a batch reply [default: text]
+    #[arg(long, value_name = "FORM")]
+    output: Option<Form>,
     #[command(flatten)]
-    surroundings: Surroundings,
+    options: ExpressionOptions,
     #[command(flatten)]
     engine: Engine,
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Expression")]
-pub struct Surroundings {
+pub struct ExpressionOptions {
     #[command(flatten)]
     symbols: Symbols,
     /// The type to coerce the result to
@@ -49,7 +51,7 @@ pub struct Surroundings {
     /// The expression is a format string, with {{ }} in it
     #[arg(long)]
     format: bool,
-    /// Make a host context with these rules: JSON, or file://FILE
+    /// Evaluate as on a worker host with these path mapping rules: JSON, or file://FILE
     #[arg(long, value_name = "RULES")]
     path_mapping_rules: Option<String>,
 }
@@ -57,27 +59,39 @@ pub struct Surroundings {
 impl Eval {
     pub fn run(self) -> Outcome {
         let mut evaluator = Evaluator::new(self.bind, !self.no_optimize);
-        let Some(expr) = self.expr else { return evaluator.serve(&self.engine) };
-        let request = self.surroundings.request(expr, &self.engine)?;
-        let mut out = std::io::stdout().lock();
-        if self.output == Form::Json {
-            return if evaluator.answer_to(&request, &mut out)? { Ok(()) } else { Err(Failure::Reported) };
-        }
-        let evaluation = request.evaluate()?;
-        evaluation
-            .warnings()
-            .iter()
-            .for_each(|warning| terminal::expression_fault(warning, Severity::Warning));
-        let text = match evaluation.value().as_value_ref() {
-            None => evaluation.value().expr_type().to_string(),
-            Some(value) if request.shape.dialect == Dialect::OpenJd => value.to_string(),
-            Some(value) => value.json().to_string(),
+        let Some(expr) = self.expr else {
+            warn_of_unused(&[("--output text", self.output == Some(Form::Text))], "with --batch");
+            return batch::serve(&mut evaluator, &self.engine);
         };
-        Ok(writeln!(out, "{}", if out.is_terminal() { terminal::printable(&text) } else { text })?)
+        let request = self.options.request(expr, &self.engine)?;
+        let dialect = request.shape.dialect;
+        evaluator.evaluate(&request, |answer| match self.output {
+            Some(Form::Json) => print_json(dialect, answer),
+            Some(Form::Text) | None => print_text(dialect, answer?),
+        })
     }
 }
 
-impl Surroundings {
+fn print_json(dialect: Dialect, answer: Result<Answer<'_>, jobexpr::Error>) -> Outcome {
+    let has_failed = answer.is_err();
+    allow_closed_pipe(Reply { out: &mut std::io::stdout().lock(), id: None }.answer(dialect, answer))?;
+    if has_failed { Err(Failure::Reported) } else { Ok(()) }
+}
+
+fn print_text(dialect: Dialect, answer: Answer<'_>) -> Outcome {
+    let text = match answer {
+        Answer::Value { value, .. } if dialect == Dialect::OpenJd => value.to_string(),
+        Answer::Value { value, .. } => value.json().to_string(),
+        Answer::Unresolved(evaluation) => {
+            terminal::expression_warnings(evaluation.warnings());
+            evaluation.value().expr_type().to_string()
+        }
+    };
+    let mut out = std::io::stdout().lock();
+    Ok(writeln!(out, "{}", if out.is_terminal() { terminal::printable(&text) } else { text })?)
+}
+
+impl ExpressionOptions {
     pub fn request(self, mut expr: String, engine: &Engine) -> Outcome<Request> {
         const MAX_BYTES: u64 = 64 << 20;
         if expr == "-" {
@@ -87,6 +101,14 @@ impl Surroundings {
             expr = expr.trim_start_matches('\u{feff}').to_owned();
         }
         let mut request = Request::new(expr, engine);
+        if request.shape.dialect != Dialect::OpenJd {
+            let options = [
+                ("--target", self.target.is_some()),
+                ("--format", self.format),
+                ("--path-mapping-rules", self.path_mapping_rules.is_some()),
+            ];
+            warn_of_unused(&options, "outside OpenJD");
+        }
         (request.shape.target, request.shape.is_format_string) = (self.target, self.format);
         request.shape.rules = self.path_mapping_rules.as_deref().map(mapping_rules).transpose()?;
         self.symbols.define_in(&mut request)?;

@@ -1,6 +1,6 @@
 //! `jobexpr expand`.
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -8,8 +8,9 @@ use std::path::PathBuf;
 use clap::Args;
 use jobexpr::{Dialect, ExpandError, ExpandOptions, OutputFormat, TaskError, Template};
 
-use super::atomic_file::AtomicFile;
+use super::closed_pipe::DelayClosedPipe;
 use super::options::{Engine, Form, Submission, open, thread_count};
+use super::output_file::OutputFile;
 use super::progress::Progress;
 use super::{Failure, Outcome, terminal};
 
@@ -31,10 +32,10 @@ pub struct Expand {
     /// Print the number of selected tasks, and nothing else
     #[arg(long)]
     count: bool,
-    /// The threads to use; the output does not depend on it [default: all cores]
+    /// The number of threads; the output does not depend on it [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
-    /// Write this file, which appears only when it is complete
+    /// Write to this file, as > would, but leave it alone until the output is complete
     #[arg(short = 'o', long, value_name = "FILE")]
     output_file: Option<PathBuf>,
     /// The form of the tasks
@@ -59,10 +60,13 @@ fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {
 
 impl Expand {
     pub fn run(self) -> Outcome {
+        // Opened first, so that a file that cannot be written is reported before any work is done.
+        let path = self.output_file.as_deref().filter(|path| *path != "-");
+        let file = path.map(OutputFile::open).transpose()?;
         match self.engine.dialect_of(&self.file) {
-            Dialect::OpenJd => self.expand_template(),
+            Dialect::OpenJd => self.expand_template(file),
             #[cfg(feature = "jx")]
-            Dialect::Jx => self.expand_workflow(),
+            Dialect::Jx => self.expand_workflow(file),
             dialect => {
                 Err(Failure::Usage(format!("a {dialect} file has no tasks to expand; try render or check")))
             }
@@ -70,19 +74,20 @@ impl Expand {
     }
 
     #[cfg(feature = "jx")]
-    fn expand_workflow(&self) -> Outcome {
+    fn expand_workflow(&self, file: Option<OutputFile>) -> Outcome {
         if self.step.is_some() {
             return Err(Failure::Usage("a JX workflow has no steps for --step to select".into()));
         }
+        self.submission.warn_of_openjd_options();
         let compiler = self.submission.parameters.define_in(self.engine.compiler(Dialect::Jx))?;
         let workflow = jobexpr::Workflow::load(open(&self.file)?, &compiler)?;
-        self.write(None, || workflow.rule_count(), |out, selection| workflow.expand(out, selection))
+        self.write(file, None, || workflow.rule_count(), |out, selection| workflow.expand(out, selection))
     }
 
-    fn expand_template(&self) -> Outcome {
+    fn expand_template(&self, file: Option<OutputFile>) -> Outcome {
         let options = self.submission.options(&self.engine)?;
         let mut job = Template::load(open(&self.file)?, &options)?.bind(&options)?;
-        terminal::report(job.warnings());
+        terminal::report(job.warnings(), terminal::MAX_FINDINGS);
         if let Some(name) = &self.step {
             job = job.step(name).ok_or_else(|| {
                 let steps: Vec<_> =
@@ -91,15 +96,19 @@ impl Expand {
             })?;
         }
         self.write(
+            file,
             Some(job.task_count()),
             || Ok(job.task_count()),
             |out, selection| job.expand(out, selection),
         )
     }
 
-    /// `known_count` is the number of tasks if that costs nothing to find.
+    /// Writes the selected tasks, or their number, to `file` or else to standard output.
+    ///
+    /// `known_count` is the total for the progress bar. It is `None` where counting would take time.
     fn write(
         &self,
+        mut file: Option<OutputFile>,
         known_count: Option<u64>,
         count: impl FnOnce() -> Result<u64, TaskError>,
         expand: impl FnOnce(&mut (dyn Write + Send), &ExpandOptions) -> Result<(), ExpandError>,
@@ -115,16 +124,19 @@ impl Expand {
             end - start
         };
 
-        let mut file =
-            self.output_file.as_deref().filter(|path| *path != "-").map(AtomicFile::create).transpose()?;
-        let is_to_file = file.is_some();
+        let is_to_terminal =
+            file.as_ref().map_or_else(|| std::io::stdout().is_terminal(), OutputFile::is_terminal);
         let out: &mut (dyn Write + Send) =
             if let Some(file) = &mut file { file } else { &mut std::io::stdout() };
         if self.count {
             writeln!(out, "{}", selected(count().map_err(ExpandError::from)?))?;
         } else {
-            expand(&mut Progress::new(out, known_count.map(selected), self.output, is_to_file), &selection)?;
+            let out = DelayClosedPipe::new(out);
+            expand(
+                &mut Progress::new(out, known_count.map(selected), self.output, is_to_terminal),
+                &selection,
+            )?;
         }
-        Ok(file.map_or(Ok(()), AtomicFile::commit)?)
+        Ok(file.map_or(Ok(()), OutputFile::finish)?)
     }
 }

@@ -4,9 +4,8 @@ use std::collections::BTreeSet;
 use std::io::Write;
 
 use clap::Args;
-use jobexpr::Severity;
 
-use super::eval::Surroundings;
+use super::eval::ExpressionOptions;
 use super::options::{Engine, Form};
 use super::request::Binding;
 use super::{Outcome, terminal};
@@ -30,18 +29,18 @@ pub struct Explain {
     #[arg(long, value_name = "FORM", default_value = "text")]
     output: Form,
     #[command(flatten)]
-    surroundings: Surroundings,
+    options: ExpressionOptions,
     #[command(flatten)]
     engine: Engine,
 }
 
 impl Explain {
     pub fn run(self) -> Outcome {
-        let request = self.surroundings.request(self.expr, &self.engine)?;
+        let request = self.options.request(self.expr, &self.engine)?;
         let parsed = request.parse()?;
         let (mut compiler, _) = request.compiler(self.bind);
         let program = request.compile(compiler.optimize(!self.no_optimize).defer_errors(false))?;
-        program.warnings().iter().for_each(|warning| terminal::expression_fault(warning, Severity::Warning));
+        terminal::expression_warnings(program.warnings());
 
         let (result, listing) = (program.result_type().to_string(), program.listing().to_string());
         let (symbols, functions) = (parsed.accessed_symbols(), parsed.called_functions());

@@ -10,26 +10,26 @@ use super::terminal;
 pub type Outcome<T = ()> = Result<T, Failure>;
 
 pub enum Failure {
-    /// A fault in the command line.
+    /// An error in the command line.
     Usage(String),
-    /// A fault in the input that has no place in a file.
+    /// An error in the input that does not belong to a line of a file.
     Input(String),
     File(Report),
     Expression(jobexpr::Error),
     Output(io::Error),
-    /// The faults have been printed.
+    /// The errors have already been printed.
     Reported,
 }
 
 impl Failure {
     pub fn report(self) -> ExitCode {
         match &self {
-            // The reader has all that it wants.
+            // A reader such as `head` closes the pipe when it has read enough.
             Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
             Self::Output(error) => terminal::error(&format!("cannot write the output: {error}")),
             Self::Usage(message) | Self::Input(message) => terminal::error(message),
-            Self::File(report) => terminal::report(report),
-            Self::Expression(error) => terminal::expression_fault(error, jobexpr::Severity::Error),
+            Self::File(report) => terminal::report(report, terminal::MAX_FINDINGS),
+            Self::Expression(error) => terminal::expression_error(error),
             Self::Reported => {}
         }
         ExitCode::from(if matches!(self, Self::Usage(_)) { 2 } else { 1 })

@@ -13,15 +13,15 @@ use ureq::http::Uri;
 use ureq::tls::TlsConfig;
 
 const MAX_BYTES: u64 = 16 << 20;
-/// For one `fetch`, its redirects included.
+/// The time allowed for one `fetch`, including its redirects.
 const TIME_OUT: Duration = Duration::from_secs(10);
 const MAX_REDIRECTS: usize = 5;
 const MAX_CACHED_BYTES: usize = 32 << 20;
 
-/// A place that may be read, with all below it.
+/// A folder or URL that may be read, along with everything under it.
 #[derive(Clone)]
 pub enum Grant {
-    /// With its links resolved.
+    /// A path whose symbolic links have been resolved.
     Folder(PathBuf),
     Url(Uri),
 }
@@ -30,7 +30,8 @@ fn is_url(location: &str) -> bool {
     location.starts_with("http://") || location.starts_with("https://")
 }
 
-/// Refuses every spelling that some server could take for a step up, rather than guess which this one does.
+/// Parses a URL, and refuses one whose path could lead out of a granted prefix. Servers differ in what they
+/// read as `..` or as `/`, so every spelling that any of them accepts is refused.
 fn plain_url(text: &str) -> Result<Uri, String> {
     let url: Uri = text.parse().map_err(|error| format!("it is not a URL: {error}"))?;
     let path = url.path().to_ascii_lowercase().replace("%2e", ".");
@@ -63,9 +64,10 @@ impl Grant {
     }
 }
 
-/// Reads within its grants. It remembers what it read, so that a million rules do not each ask again.
+/// Reads files and URLs that a [`Grant`] covers. It caches them, since every rule may fetch the same one.
 pub struct Fetcher {
     grants: Vec<Grant>,
+    /// The text of each location that has been read, and the total size of them all.
     cache: Mutex<(HashMap<String, String>, usize)>,
 }
 
@@ -94,7 +96,7 @@ impl Fetcher {
 
     fn read_file(&self, location: &str) -> Result<String, String> {
         let is_granted = |path: &Path| self.grants.iter().any(|grant| grant.covers_file(path));
-        // One answer for "missing" and "outside", which would otherwise tell what exists out there.
+        // A missing file and a forbidden one get the same error, so that it does not reveal which files exist.
         let path = Path::new(location).canonicalize().ok().filter(|path| is_granted(path));
         let path = path.ok_or_else(|| format!("there is no such file, or {NOT_GRANTED}"))?;
         if !path.is_file() {
@@ -124,7 +126,7 @@ impl Fetcher {
     }
 }
 
-/// It follows no redirect and uses no proxy, so it only ever speaks to a host that was granted.
+/// An HTTP client that follows no redirects and uses no proxy, so it connects only to granted hosts.
 fn agent(time_out: Duration) -> Agent {
     #[allow(deprecated, reason = "the provider with post-quantum key exchange needs a long C build")]
     let provider = Arc::new(rustls::crypto::ring::default_provider());

@@ -4,7 +4,7 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use jobexpr::{Error, ErrorKind, ExprValue, FunctionLibrary, ValueRef};
 
-/// `library` with `uuid.generate`.
+/// Adds `uuid.generate`, which the library leaves to its host because it needs random numbers.
 pub fn with_host_functions(mut library: FunctionLibrary) -> FunctionLibrary {
     library.register_dynamic("uuid.generate", |args| match args.len() {
         0 => Ok(uuid::Uuid::new_v4().to_string().into()),
@@ -16,7 +16,7 @@ pub fn with_host_functions(mut library: FunctionLibrary) -> FunctionLibrary {
     library
 }
 
-/// `value` with bytes in place of each `{"$bytes": "BASE64"}`.
+/// Turns into bytes each part of `value` that has the form `{"$bytes": "BASE64"}`.
 pub fn with_bytes(value: ExprValue) -> Result<ExprValue, Error> {
     match value.as_value_ref() {
         Some(borrowed) if has_bytes(borrowed) => decoded(borrowed),

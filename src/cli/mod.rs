@@ -1,10 +1,11 @@
 //! The command line. Results go to standard output, and everything else to standard error.
 
-mod atomic_file;
 mod batch;
 mod bench;
 mod check;
+mod closed_pipe;
 mod eval;
+mod evaluator;
 mod expand;
 mod explain;
 mod failure;
@@ -13,6 +14,7 @@ mod fetch;
 #[cfg(feature = "gcw")]
 mod gcw;
 mod options;
+mod output_file;
 mod parameters;
 mod progress;
 mod render;
@@ -33,7 +35,7 @@ use failure::{Failure, Outcome};
 #[derive(Parser)]
 #[command(name = "jobexpr", version, max_term_width = 100)]
 #[command(
-    after_help = "Exit status: 0 for success, 1 for a fault in the input, 2 for one in the command line."
+    after_help = "Exit status: 0 for success, 1 for an error in the input, 2 for an error in the command line."
 )]
 enum Command {
     Expand(expand::Expand),

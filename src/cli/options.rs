@@ -15,7 +15,7 @@ use jobexpr::{
 #[cfg(feature = "fetch")]
 use super::fetch::{Fetcher, Grant};
 use super::parameters::Parameters;
-use super::{Failure, Outcome};
+use super::{Failure, Outcome, terminal};
 
 pub const REVISIONS: &[(&str, Revision)] = &[("spec", Revision::Spec), ("2026-12", Revision::V2026_12)];
 pub const PATH_FORMATS: &[(&str, PathFormat)] =
@@ -49,19 +49,19 @@ pub struct Engine {
     /// The language [default: openjd, or jx for a .jx file]
     #[arg(short, long, value_parser = dialects())]
     pub dialect: Option<Dialect>,
-    /// The text of the specification to follow
+    /// The revision of the specification to follow
     #[arg(long, default_value = "spec", value_parser = one_of(REVISIONS))]
     pub revision: Revision,
-    /// The bytes of live values that one expression may have
+    /// The most memory that the values of one expression may take at once
     #[arg(long, value_name = "BYTES", default_value_t = Limits::new().memory())]
     pub memory_limit: usize,
-    /// The operations that one expression may do
+    /// The most operations that one expression may do
     #[arg(long, value_name = "N", default_value_t = Limits::new().operations())]
     pub operation_limit: u64,
     /// The rules that file paths follow [default: this system's]
     #[arg(long, value_parser = one_of(PATH_FORMATS))]
     pub path_format: Option<PathFormat>,
-    /// Let JX's fetch read below this folder or URL
+    /// Let JX's fetch read anything under this folder or URL
     #[cfg(feature = "fetch")]
     #[arg(long, value_name = "FOLDER|URL", value_parser = Grant::parse)]
     allow_fetch: Vec<Grant>,
@@ -74,7 +74,7 @@ impl Engine {
         self.dialect.or_else(|| "jx".parse().ok().filter(|_| is_jx)).unwrap_or_default()
     }
 
-    /// A compiler for `dialect` with these options, and the host's functions that the command has.
+    /// A compiler for `dialect` with these options and with [`library`](Self::library).
     pub fn compiler(&self, dialect: Dialect) -> Compiler {
         let mut compiler = Compiler::for_dialect(dialect);
         compiler
@@ -85,7 +85,7 @@ impl Engine {
         compiler
     }
 
-    /// The library with the host's functions that the command has.
+    /// The built-in functions, and those that the command provides as their host.
     pub fn library(&self) -> FunctionLibrary {
         static STANDARD: LazyLock<FunctionLibrary> = LazyLock::new(|| {
             let library = FunctionLibrary::new();
@@ -108,7 +108,7 @@ impl Engine {
     }
 }
 
-/// What a submission says besides the template.
+/// The options that turn a template into a job.
 #[derive(Args)]
 #[command(next_help_heading = "Job")]
 pub struct Submission {
@@ -117,9 +117,9 @@ pub struct Submission {
     /// The host's path mapping rules: JSON, or file://FILE
     #[arg(long, value_name = "RULES")]
     path_mapping_rules: Option<String>,
-    /// Session.WorkingDirectory
-    #[arg(long, value_name = "DIR", default_value = "/session")]
-    session_dir: String,
+    /// The value of Session.WorkingDirectory [default: /session]
+    #[arg(long, value_name = "DIR")]
+    session_dir: Option<String>,
     /// An environment template to apply around the job
     #[arg(long = "environment", value_name = "FILE")]
     environments: Vec<PathBuf>,
@@ -134,7 +134,7 @@ impl Submission {
             .revision(engine.revision)
             .limits(engine.limits())
             .path_format(engine.path_format.unwrap_or_default())
-            .session_directory(&self.session_dir);
+            .session_directory(self.session_dir.as_deref().unwrap_or("/session"));
         options = self.parameters.add_to(options)?;
         if let Some(rules) = &self.path_mapping_rules {
             options = options.path_mapping_rules(mapping_rules(rules)?);
@@ -149,13 +149,31 @@ impl Submission {
         Ok(options)
     }
 
-    /// Whether it says anything that a check could use.
+    /// Warns of the options that only an OpenJD template can use.
+    pub fn warn_of_openjd_options(&self) {
+        let options = [
+            ("--path-mapping-rules", self.path_mapping_rules.is_some()),
+            ("--session-dir", self.session_dir.is_some()),
+            ("--environment", !self.environments.is_empty()),
+            ("--chunk-size", self.chunk_size.is_some()),
+        ];
+        warn_of_unused(&options, "outside OpenJD");
+    }
+
+    /// Whether any option gives values that `check` can put into a template.
     pub fn has_values(&self) -> bool {
         !self.parameters.is_empty() || !self.environments.is_empty() || self.path_mapping_rules.is_some()
     }
 }
 
-/// The document that an option's value is or names, if it has one of those forms.
+/// Warns of each option that was given but has no effect. `options` pairs a name with whether it was given.
+pub fn warn_of_unused(options: &[(&str, bool)], circumstance: &str) {
+    for (name, _) in options.iter().filter(|(_, is_given)| *is_given) {
+        terminal::warning(&format!("{name} has no effect {circumstance}"));
+    }
+}
+
+/// Parses an option's value that is a JSON object or `file://FILE`. It is `None` for any other value.
 pub fn document_argument(option: &str, value: &str) -> Option<Result<Document, Report>> {
     match value.strip_prefix("file://") {
         Some(path) => Some(open(Path::new(path)).and_then(Document::parse)),
@@ -170,7 +188,7 @@ pub fn mapping_rules(value: &str) -> Outcome<Vec<PathMappingRule>> {
     Ok(PathMappingRule::read_all(&document?)?)
 }
 
-/// Standard input and what to call it, if `path` is `-`.
+/// Standard input and its name in messages, if `path` is `-`.
 pub fn standard_input(path: &Path) -> Option<(&'static str, impl Read)> {
     (path == Path::new("-")).then(|| ("<stdin>", std::io::stdin()))
 }
@@ -179,7 +197,7 @@ pub fn open(path: &Path) -> Result<SourceFile, Report> {
     standard_input(path).map_or_else(|| SourceFile::open(path), |(name, input)| SourceFile::read(name, input))
 }
 
-/// The threads to use: all cores, unless the command line says.
+/// The number of threads to use: one for each core, unless `--threads` was given.
 pub fn thread_count(threads: Option<NonZeroUsize>) -> usize {
     threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
 }

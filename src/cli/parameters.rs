@@ -35,7 +35,7 @@ impl Parameters {
         })
     }
 
-    /// As an OpenJD job's parameters, which the template gives their types.
+    /// Adds them as the parameters of an OpenJD job. The template declares their types.
     pub fn add_to(&self, options: JobOptions) -> Outcome<JobOptions> {
         self.given().try_fold(options, |options, given| match given? {
             Given::One { name, text } => Ok(options.parameter(name, text)),
@@ -43,7 +43,8 @@ impl Parameters {
         })
     }
 
-    /// As the constants of a language with no declared types: a value is JSON, or else text.
+    /// Defines them as constants, for a language without declared types. A value is read as JSON if it can
+    /// be, and otherwise as text.
     pub fn define_in(&self, mut compiler: Compiler) -> Outcome<Compiler> {
         for given in self.given() {
             match given? {

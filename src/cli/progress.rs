@@ -7,9 +7,10 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::options::Form;
 
+/// An expansion that is quicker than this shows no bar.
 const DELAY: Duration = Duration::from_millis(500);
 
-/// Counts the tasks that pass through it, if there is a terminal to show that on.
+/// A writer that counts the tasks written through it, and shows the count if standard error is a terminal.
 pub struct Progress<W> {
     out: W,
     form: Form,
@@ -22,9 +23,9 @@ pub struct Progress<W> {
 }
 
 impl<W> Progress<W> {
-    pub fn new(out: W, total: Option<u64>, form: Form, is_to_file: bool) -> Self {
-        // A bar among the tasks themselves would only garble them.
-        let is_wanted = io::stderr().is_terminal() && (is_to_file || !io::stdout().is_terminal());
+    pub fn new(out: W, total: Option<u64>, form: Form, is_to_terminal: bool) -> Self {
+        // If the tasks go to the terminal too, a bar would get mixed up with them.
+        let is_wanted = io::stderr().is_terminal() && !is_to_terminal;
         Self {
             out,
             form,

@@ -1,4 +1,4 @@
-//! One expression with its surroundings, as `eval`, `explain` and `bench` all take it.
+//! A request: one expression with its symbols and settings, as `eval`, `explain` and `bench` take it.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +10,7 @@ use serde::Deserialize;
 
 use super::options::{Engine, PATH_FORMATS, REVISIONS};
 
-/// A request as JSON has it. A field that is left out has the value of the command line's option.
+/// The JSON form of a request. A field that is left out takes its value from the command line.
 #[derive(Deserialize)]
 #[serde(expecting = "a JSON object")]
 pub struct Fields {
@@ -27,7 +27,7 @@ pub struct Fields {
     path_mapping: Option<Vec<PathMappingRule>>,
 }
 
-/// All that decides which program a request compiles to, when its values are inputs.
+/// A request without its values and limits. When values are inputs, requests of one shape share a program.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Shape {
     pub source: String,
@@ -36,7 +36,7 @@ pub struct Shape {
     pub revision: Revision,
     pub path_format: PathFormat,
     pub target: Option<ExprType>,
-    /// `Some` makes a host context.
+    /// The path mapping rules. If present, the expression is evaluated as on a worker host.
     pub rules: Option<Vec<PathMappingRule>>,
     /// Each symbol with its type.
     pub symbols: Vec<(String, ExprType)>,
@@ -53,19 +53,20 @@ pub struct Request {
 /// Whether values reach a program when it runs, or when it is compiled.
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Binding {
-    /// As inputs of each run
+    /// As inputs, which the program reads when it runs
     Input,
-    /// As constants, folded in
+    /// As constants, which are compiled into the program
     Constant,
 }
 
-/// Why there is no request.
+/// Why a line is not a valid request.
 pub enum Refusal {
     Malformed(String),
-    /// A value is none of the language, or not of its type.
+    /// A value does not exist in the language, or does not have its declared type.
     Value(Error),
 }
 
+/// The choice that a request's field names, or `default` if the field is left out.
 fn named<T: Copy>(
     field: &str,
     name: Option<String>,
@@ -202,8 +203,8 @@ impl Request {
         }
     }
 
-    /// Evaluates it once, which checks it if it depends on what is unresolved.
-    pub fn evaluate(&self) -> Result<Evaluation, Error> {
+    /// Evaluates a request that has unresolved symbols. If the result depends on one, only its type is found.
+    pub fn type_check(&self) -> Result<Evaluation, Error> {
         let Shape { revision, path_format, target, symbols, .. } = &self.shape;
         let values: SymbolTable = symbols.iter().map(|(name, _)| name).zip(&self.values).collect();
         let library = self.library();

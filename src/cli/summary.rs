@@ -42,10 +42,12 @@ impl Summarize {
     }
 }
 
+/// The value as text, or "unknown" if there is none.
 fn known(value: Option<impl Display>) -> String {
     value.map_or_else(|| "unknown".to_owned(), |value| value.to_string())
 }
 
+/// The text form of a summary.
 #[derive(Default)]
 struct Listing(String);
 

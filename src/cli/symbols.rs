@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use clap::Args;
 use jobexpr::{Dialect, Document, ExprType, ExprValue, ValueRef};
 
-use super::options::open;
+use super::options::{open, warn_of_unused};
 use super::request::Request;
 use super::{Failure, Outcome};
 
 #[derive(Args)]
 pub struct Symbols {
-    /// A symbol. VALUE is JSON, or else text; with a type and no value, it is unresolved
+    /// A symbol. VALUE is read as JSON if it can be, and otherwise as text. NAME:TYPE alone is unresolved
     #[arg(short = 'v', long = "value", value_name = "NAME[:TYPE]=VALUE")]
     symbols: Vec<String>,
     /// A JSON or YAML map of symbols
@@ -34,7 +34,7 @@ impl Symbols {
     }
 }
 
-/// OpenJD has no maps, so one stands for the dotted names below it.
+/// OpenJD has no map values, so there `{Param: {A: 1}}` defines the symbol `Param.A`.
 fn define_nested(request: &mut Request, name: String, value: ValueRef<'_>) -> Outcome {
     match value.as_map().filter(|_| request.shape.dialect == Dialect::OpenJd) {
         Some(mut entries) => {
@@ -57,9 +57,14 @@ fn define_argument(request: &mut Request, argument: &str) -> Outcome {
             "-v takes NAME=VALUE, NAME:TYPE=VALUE or NAME:TYPE, not '{argument}'"
         )));
     }
+    // A value of one of these types is taken as it is written, and not read as JSON.
     let is_text = declared.as_ref().is_some_and(|declared| {
         [ExprType::STRING, ExprType::PATH, ExprType::RANGE_EXPR, ExprType::FLOAT].contains(declared)
     });
+    if request.shape.dialect != Dialect::OpenJd {
+        let is_unused = declared.is_some() && text.is_some() && !is_text;
+        warn_of_unused(&[(&format!("the type in -v {head}"), is_unused)], "outside OpenJD");
+    }
     let value = text.map(|text| match serde_json::from_str::<ExprValue>(text) {
         Ok(json) if json.as_float().is_some() && request.shape.dialect == Dialect::OpenJd && !is_text => {
             ExprValue::spelled_float(text).unwrap_or(json)

@@ -1,11 +1,14 @@
-//! Messages for people, on standard error: in colour on a terminal, and never with users' control
-//! characters in them.
+//! Messages for people. They go to standard error, in colour if that is a terminal. Control characters in
+//! users' text are escaped, so that the text cannot send commands to the terminal.
 
 use std::io::{IsTerminal, Write};
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use jobexpr::{Report, Severity};
+
+/// How many findings are printed for one file, unless `--max-findings` says otherwise.
+pub const MAX_FINDINGS: usize = 100;
 
 /// `text` with every control character but the line feed and the tab escaped.
 pub fn printable(text: &str) -> String {
@@ -28,6 +31,7 @@ fn print(group: Group<'_>) {
     let _ = std::io::stderr().write_all((renderer.render(&[group]) + "\n").as_bytes());
 }
 
+/// A message whose first line is its title, and whose other lines are notes.
 fn titled<'a>(severity: Severity, message: &str) -> Group<'a> {
     let level = if severity == Severity::Error { Level::ERROR } else { Level::WARNING };
     let mut lines = message.lines().map(printable);
@@ -39,8 +43,12 @@ pub fn error(message: &str) {
     print(titled(Severity::Error, message));
 }
 
-/// The line of `text` where `span` starts, or the part of a long one that is near it, and where the
-/// span is in that.
+pub fn warning(message: &str) {
+    print(titled(Severity::Warning, message));
+}
+
+/// The line of `text` on which `span` starts, and the position of the span in that line. A long line is cut
+/// down to the part around the span.
 fn line_at(text: &str, span: Range<usize>) -> (String, Range<usize>) {
     const CONTEXT: usize = 200;
     let start = text.floor_char_boundary(span.start);
@@ -53,14 +61,16 @@ fn line_at(text: &str, span: Range<usize>) -> (String, Range<usize>) {
     (format!("{before}{marked}{after}"), before.len()..before.len() + marked.len())
 }
 
-pub fn report(report: &Report) {
-    for finding in report.diagnostics() {
+/// Prints up to `limit` findings, and says how many more there are.
+pub fn report(report: &Report, limit: usize) {
+    for finding in report.most_severe(limit) {
         let (mut group, file) = (titled(finding.severity(), finding.message()), printable(report.file()));
         let (line, span) = line_at(report.text(), finding.span());
-        // A snippet works the column out from its own text, which may be cut, escaped or missing.
-        let is_faithful =
+        // The renderer counts the column in the line that we give it. If that line was cut or escaped, it
+        // would count wrongly, so we then state the position ourselves.
+        let is_column_right =
             !report.text().is_empty() && line[..span.start].chars().count() + 1 == finding.column();
-        if !is_faithful {
+        if !is_column_right {
             group = group.element(Origin::path(&file).line(finding.line()).char_column(finding.column()));
         }
         if !report.text().is_empty() {
@@ -69,20 +79,48 @@ pub fn report(report: &Report) {
                 .label(Some(finding.field()).filter(|field| !field.is_empty()));
             group = group.element(
                 Snippet::source(line)
-                    .path(is_faithful.then_some(&file))
+                    .path(is_column_right.then_some(&file))
                     .line_start(finding.line())
                     .annotation(caret),
             );
         }
         print(group);
     }
+    omitted_findings(report, limit);
 }
 
-pub fn expression_fault(fault: &jobexpr::Error, severity: Severity) {
-    let message = fault
+/// Says how many findings were left out by a limit of `limit`, if any were.
+pub fn omitted_findings(report: &Report, limit: usize) {
+    let omitted = report.diagnostics().len().saturating_sub(limit);
+    if omitted > 0 {
+        let message =
+            more_findings(&printable(report.file()), omitted) + "; 'check --max-findings 0' prints all";
+        print(Group::with_title(Level::NOTE.primary_title(message)));
+    }
+}
+
+pub fn expression_error(error: &jobexpr::Error) {
+    expression_finding(error, Severity::Error);
+}
+
+/// Prints up to [`MAX_FINDINGS`] warnings, and says how many more there are.
+pub fn expression_warnings(warnings: &[jobexpr::Error]) {
+    let (shown, omitted) = warnings.split_at(warnings.len().min(MAX_FINDINGS));
+    shown.iter().for_each(|warning| expression_finding(warning, Severity::Warning));
+    if !omitted.is_empty() {
+        print(Group::with_title(Level::NOTE.primary_title(more_findings("the expression", omitted.len()))));
+    }
+}
+
+fn more_findings(subject: &str, count: usize) -> String {
+    format!("{subject} has {count} more finding{}", if count == 1 { "" } else { "s" })
+}
+
+fn expression_finding(finding: &jobexpr::Error, severity: Severity) {
+    let message = finding
         .name()
-        .map_or_else(|| fault.message().to_owned(), |name| format!("{name}: {}", fault.message()));
-    let Some((source, span)) = fault.expression().zip(fault.span()) else {
+        .map_or_else(|| finding.message().to_owned(), |name| format!("{name}: {}", finding.message()));
+    let Some((source, span)) = finding.expression().zip(finding.span()) else {
         return print(titled(severity, &message));
     };
     let (headline, notes) = message.split_once('\n').unwrap_or((&message, ""));

@@ -9,7 +9,8 @@ use super::{Diagnostic, FieldPath, Severity, Source, Span, printable, write_care
 
 /// The findings about one file, in the order of the file. As an error, it has at least one error.
 ///
-/// It prints each finding with the file's name, the place, and the source over a caret. `Debug`
+/// It prints each finding with the file's name, the place, and the source over a caret. Of more than 100
+/// findings, it prints the [most severe](Self::most_severe) 100 and says how many more there are. `Debug`
 /// prints the same, so that an error which ends `main` can be read.
 #[derive(Clone)]
 pub struct Report {
@@ -57,6 +58,20 @@ impl Report {
         &self.findings
     }
 
+    /// At most `limit` of the findings, in the order of the file. Errors are chosen first, and warnings
+    /// fill the room that is left. Of each kind, the earliest are chosen.
+    pub fn most_severe(&self, limit: usize) -> impl Iterator<Item = &Diagnostic> {
+        let is_error = |finding: &Diagnostic| finding.severity() == Severity::Error;
+        let mut errors_left = self.findings.iter().filter(|finding| is_error(finding)).count().min(limit);
+        let mut warnings_left = limit - errors_left;
+        self.findings.iter().filter(move |finding| {
+            let left = if is_error(finding) { &mut errors_left } else { &mut warnings_left };
+            let is_kept = *left > 0;
+            *left -= usize::from(is_kept);
+            is_kept
+        })
+    }
+
     /// Whether any finding is an error.
     pub fn has_errors(&self) -> bool {
         self.findings.iter().any(|finding| finding.severity() == Severity::Error)
@@ -70,11 +85,15 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (position, finding) in self.findings.iter().enumerate() {
+        const MAX_PRINTED: usize = 100;
+        for (position, finding) in self.most_severe(MAX_PRINTED).enumerate() {
             write!(f, "{}{}:{finding}", if position > 0 { "\n" } else { "" }, printable(&self.file))?;
             write_caret(f, self.text(), finding.span())?;
         }
-        Ok(())
+        match self.findings.len().saturating_sub(MAX_PRINTED) {
+            0 => Ok(()),
+            omitted => write!(f, "\n... and {omitted} more"),
+        }
     }
 }
 
