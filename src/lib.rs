@@ -51,7 +51,7 @@ pub use engine::{
 pub use jx::Workflow;
 pub use openjd::{EmbeddedFile, Job, JobOptions, Task, Tasks, Template, summary};
 pub use output::{ExpandError, ExpandOptions, OutputFormat, TaskError};
-pub use source::{Diagnostic, Document, Report, Severity, SourceFile};
+pub use source::{Diagnostic, Document, Report, Severity, SourceFile, escape_controls};
 
 /// Runs the Rust blocks of the manual.
 #[cfg(doctest)]

@@ -12,7 +12,8 @@ use jobexpr_vm::{
 use crate::fold::Budget;
 use crate::hoist::Hoisted;
 use crate::ir::{Kind, Node, Target};
-use crate::{Expr, Faults, Few, Item, Local, Symbol, emit, nearest};
+use crate::spelling::{Mistakes, Suggestions};
+use crate::{Expr, Faults, Few, Item, Local, Symbol, emit};
 
 /// The memory that one compilation works in.
 pub struct Workspace {
@@ -58,7 +59,7 @@ pub struct Builder<'c> {
     pub(crate) functions: Vec<Callee>,
     pub(crate) budget: Budget,
     last_local: u32,
-    suggestions_left: u32,
+    suggestions: Suggestions,
 }
 
 /// A value that has been given a name, and waits for the code that uses it.
@@ -81,7 +82,7 @@ impl<'c> Builder<'c> {
             functions: Vec::with_capacity(16),
             budget: Budget::new(mode),
             last_local: Local::OUTSIDE.0,
-            suggestions_left: 100,
+            suggestions: Suggestions::new(Mistakes::Typos),
         }
     }
 
@@ -168,16 +169,13 @@ impl<'c> Builder<'c> {
         self.call(Callee::Object(Arc::new(error)), 0, &[], Types::NEVER, span)
     }
 
-    /// The words that suggest a name in place of an unknown one. A source with very many unknown
-    /// names gets no more, since each takes a search.
+    /// The end of a message about the unknown `name`: a suggestion from among the `known` names, or nothing.
     pub fn suggestion<'n, I: IntoIterator<Item = &'n str>>(
         &mut self,
         name: &str,
         known: impl FnOnce() -> I,
     ) -> String {
-        self.suggestions_left = self.suggestions_left.saturating_sub(1);
-        let found = if self.suggestions_left > 0 { nearest(name, known()) } else { None };
-        found.map(|other| format!("; did you mean '{other}'?")).unwrap_or_default()
+        self.suggestions.hint(name, known)
     }
 
     /// A call of a built-in whose parameters take `args`.

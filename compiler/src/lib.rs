@@ -16,6 +16,7 @@ mod fold;
 pub mod gcw;
 mod hoist;
 mod ir;
+pub mod json;
 #[cfg(feature = "just")]
 pub mod just;
 #[cfg(feature = "jx")]
@@ -24,13 +25,14 @@ pub mod openjd;
 #[cfg(feature = "recipe")]
 pub mod recipe;
 mod scope;
+pub mod spelling;
 mod stack;
 
 pub use builder::{Binding, Builder, Mode, Workspace};
 pub use faults::{Faults, Findings};
 pub use hoist::common_period;
 pub use ir::{Expr, Item, Local};
-pub use scope::{Scope, Symbol, Usage, nearest};
+pub use scope::{Scope, Symbol, Usage};
 
 use stack::descend;
 

@@ -40,18 +40,3 @@ pub struct Usage {
     /// The functions and methods.
     pub functions: BTreeSet<String>,
 }
-
-/// The candidate that `name` is most likely a misspelling of.
-pub fn nearest<'n>(name: &str, candidates: impl IntoIterator<Item = &'n str>) -> Option<&'n str> {
-    const LONGEST: usize = 100;
-    const MOST_COMPARED: usize = 2_000;
-    let last_word = name.rsplit('.').next().unwrap_or(name);
-    let tolerance = (last_word.len() / 3).clamp(1, 3);
-    let lower = Some(name).filter(|name| name.len() <= LONGEST)?.to_lowercase();
-    let close = candidates
-        .into_iter()
-        .filter(|other| other.len().abs_diff(name.len()) <= tolerance)
-        .take(MOST_COMPARED);
-    let ranked = close.map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other));
-    ranked.filter(|&(distance, _)| distance <= tolerance).min().map(|(_, other)| other)
-}

@@ -6,10 +6,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use jobexpr::summary::{Environment, Step, Summary};
-use jobexpr::{Dialect, Template};
+use jobexpr::{Dialect, Template, escape_controls};
 
 use super::options::{Engine, Form, Submission, open};
-use super::terminal::printable;
 use super::{Failure, Outcome};
 
 /// Show a job as a scheduler needs it: steps, task counts, dependencies, hosts and environments
@@ -71,7 +70,7 @@ impl Listing {
     }
 
     fn line(&mut self, depth: usize, text: std::fmt::Arguments<'_>) {
-        self.0 += &format!("{}{}\n", "  ".repeat(depth), printable(&text.to_string()).replace('\n', "\\n"));
+        self.0 += &format!("{}{}\n", "  ".repeat(depth), escape_controls(&text.to_string(), &['\t']));
     }
 
     fn environment(&mut self, environment: &Environment) {

@@ -5,22 +5,14 @@ use std::io::{IsTerminal, Write};
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use jobexpr::{Report, Severity};
+use jobexpr::{Report, Severity, escape_controls};
 
 /// How many findings are printed for one file, unless `--max-findings` says otherwise.
 pub const MAX_FINDINGS: usize = 100;
 
 /// `text` with every control character but the line feed and the tab escaped.
 pub fn printable(text: &str) -> String {
-    let is_unsafe = |c: char| c.is_control() && c != '\n' && c != '\t';
-    text.chars().fold(String::with_capacity(text.len()), |mut printable, c| {
-        if is_unsafe(c) {
-            printable.extend(c.escape_default())
-        } else {
-            printable.push(c)
-        }
-        printable
-    })
+    escape_controls(text, &['\n', '\t']).to_string()
 }
 
 fn print(group: Group<'_>) {

@@ -3,8 +3,10 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use jobexpr_vm::excerpt;
+
 use super::limits::{self, MAX_DEPTH, MAX_NODES};
-use super::{Entry, Excerpt, Node, Scalar, Span, Style, SyntaxError};
+use super::{Entry, Node, Scalar, Span, Style, SyntaxError};
 
 /// What to do when a map has the same key twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,10 +61,6 @@ pub(super) struct Builder {
 impl Builder {
     pub(super) fn new(repeated_keys: RepeatedKeys) -> Self {
         Self { repeated_keys, open: Vec::new(), children: Vec::new(), nodes_added: 0, errors: Vec::new() }
-    }
-
-    pub(super) fn innermost(&self) -> Option<Collection> {
-        self.open.last().map(|open| open.collection)
     }
 
     pub(super) fn open(&mut self, collection: Collection, start: usize) -> Result<(), SyntaxError> {
@@ -150,10 +148,10 @@ impl Builder {
             } else if self.repeated_keys == RepeatedKeys::KeepLast {
                 unique[position] = entry;
             } else {
-                let key = Excerpt(&entry.key.text);
+                let key = excerpt(&entry.key.text);
                 self.report(
                     entry.key.span,
-                    format!("the key '{key}' is repeated; remove or rename one of them"),
+                    format!("the key {key} is repeated; remove or rename one of them"),
                 );
             }
         }

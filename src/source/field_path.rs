@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::Excerpt;
+use jobexpr_vm::unquoted_excerpt;
 
 /// A path such as `steps[0].name`. Paths share their parents, and become text only when shown.
 #[derive(Clone, Debug)]
@@ -35,8 +35,8 @@ impl fmt::Display for FieldPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0.as_deref() {
             None => Ok(()),
-            Some((Self(None), Segment::Key(key))) => write!(f, "{}", Excerpt(key)),
-            Some((parent, Segment::Key(key))) => write!(f, "{parent}.{}", Excerpt(key)),
+            Some((Self(None), Segment::Key(key))) => write!(f, "{}", unquoted_excerpt(key)),
+            Some((parent, Segment::Key(key))) => write!(f, "{parent}.{}", unquoted_excerpt(key)),
             Some((parent, Segment::Index(index))) => write!(f, "{parent}[{index}]"),
         }
     }

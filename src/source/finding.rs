@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fmt;
 use std::ops::Range;
 
-use super::{FieldPath, Position, Source, Span};
+use super::{FieldPath, Position, Source, Span, on_one_line};
 
 /// How much a [`Diagnostic`] matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,8 +47,8 @@ impl Diagnostic {
     ) -> Self {
         Self {
             severity,
-            message: escape_controls(message),
-            field: escape_controls(&field.to_string()),
+            message: on_one_line(message).to_string().into(),
+            field: on_one_line(&field.to_string()).to_string().into(),
             position: source.position(span.start()),
             span,
         }
@@ -166,31 +166,6 @@ impl<'s> Findings<'s> {
             self.seen.insert(identity);
         }
     }
-}
-
-/// Shows text from a file in a message, cut short if it is long.
-pub(crate) struct Excerpt<'a>(pub(crate) &'a str);
-
-impl fmt::Display for Excerpt<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MAX_CHARACTERS: usize = 80;
-        match self.0.char_indices().nth(MAX_CHARACTERS) {
-            Some((end, _)) => write!(f, "{}...", &self.0[..end]),
-            None => f.write_str(self.0),
-        }
-    }
-}
-
-fn escape_controls(text: &str) -> Box<str> {
-    let mut escaped = String::with_capacity(text.len());
-    for character in text.chars() {
-        if character.is_control() {
-            escaped.extend(character.escape_default());
-        } else {
-            escaped.push(character);
-        }
-    }
-    escaped.into()
 }
 
 #[cfg(test)]

@@ -3,27 +3,16 @@
 use std::fmt::{self, Display};
 use std::ops::Range;
 
+use jobexpr_vm::escape_controls;
+
 /// `text` with every control character but the line feed escaped.
 pub(crate) fn printable(text: &str) -> impl Display {
-    escaped(text, |c| c.is_control() && c != '\n')
+    escape_controls(text, &['\n'])
 }
 
 /// `text` with every control character escaped.
 pub(crate) fn on_one_line(text: &str) -> impl Display {
-    escaped(text, char::is_control)
-}
-
-fn escaped(text: &str, is_escaped: impl Fn(char) -> bool) -> impl Display {
-    fmt::from_fn(move |f| {
-        text.split_inclusive(&is_escaped).try_for_each(|piece| {
-            match piece.chars().next_back().filter(|&c| is_escaped(c)) {
-                Some(last) => {
-                    write!(f, "{}{}", &piece[..piece.len() - last.len_utf8()], last.escape_default())
-                }
-                None => f.write_str(piece),
-            }
-        })
-    })
+    escape_controls(text, &[])
 }
 
 /// Writes two more lines: the line of `text` where `span` starts, and a caret under the span. Of a

@@ -212,16 +212,3 @@ macro_rules! bail {
         return Err($crate::error!($($error)+))
     };
 }
-
-/// Shows users' text in a message: quoted, escaped, and cut short if it is long.
-pub fn excerpt(text: &str) -> impl fmt::Display {
-    const SHOWN: usize = 80;
-    fmt::from_fn(move |f| {
-        let end = text.floor_char_boundary(SHOWN);
-        f.write_str("'")?;
-        for c in text[..end].chars() {
-            if c.is_control() { write!(f, "{}", c.escape_default())? } else { write!(f, "{c}")? }
-        }
-        f.write_str(if end < text.len() { "...'" } else { "'" })
-    })
-}

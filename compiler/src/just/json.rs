@@ -1,10 +1,11 @@
-//! Strict JSON, as a tree that remembers where everything was written.
+//! JSON as a tree that remembers where everything was written.
 
 use jobexpr_vm::types::Shape;
-use jobexpr_vm::{Arena, Error, Result, Span, Value, error, excerpt};
+use jobexpr_vm::{Arena, Result, Span, Value, error};
 
-use crate::descend;
-use crate::dynamic::{MAX_NESTING, Scanner};
+use crate::dynamic::MAX_NESTING;
+use crate::json::{Event, Parser};
+use crate::{Few, descend};
 
 /// The longest source.
 const MAX_SOURCE_BYTES: usize = 32 << 20;
@@ -33,10 +34,50 @@ impl<'c> Json<'c> {
             let error = error!(InputLimit, "an expression may have at most {} MiB", MAX_SOURCE_BYTES >> 20);
             return Err(error.at(Span::default()));
         }
-        let mut parser = Parser { source, scanner: Scanner::new(source, false), arena };
-        let root = parser.value()?;
-        parser.check_blanks()?;
-        if parser.scanner.rest().is_empty() { Ok(root) } else { Err(parser.scanner.expected("the end")) }
+        let mut parser = Parser::new(source);
+        // The items of every open list and object, outermost first. An object's keys and values alternate.
+        let mut items: Vec<Self> = Vec::new();
+        let mut open: Vec<Open> = Vec::new();
+        loop {
+            let (event, mut span) = parser.next_event()?;
+            let form = match event {
+                Event::Null => Form::Atom(Value::Null),
+                Event::Bool(truth) => Form::Atom(truth.into()),
+                Event::Int(int) => Form::Atom((int as f64).into()),
+                Event::Float(float) => Form::Atom(float.into()),
+                Event::String(text) => Form::Atom(arena.string(arena.str(&text))),
+                Event::StartList | Event::StartMap if open.len() == MAX_NESTING => {
+                    return Err(
+                        error!(InputLimit, "an expression may nest at most {MAX_NESTING} deep").at(span)
+                    );
+                }
+                Event::StartList | Event::StartMap => {
+                    open.push(Open {
+                        is_object: event == Event::StartMap,
+                        bracket: span,
+                        first_item: items.len(),
+                    });
+                    continue;
+                }
+                Event::End => {
+                    let Open { is_object, bracket, first_item } =
+                        open.pop().expect("the parser matches brackets");
+                    span = bracket.through(span);
+                    let own = &items[first_item..];
+                    let form = if is_object {
+                        object(own, arena)
+                    } else {
+                        Form::List(arena.bump().alloc_slice_copy(own))
+                    };
+                    items.truncate(first_item);
+                    form
+                }
+            };
+            if open.is_empty() {
+                return parser.finish().map(|()| Self { form, span });
+            }
+            items.push(Self { form, span });
+        }
     }
 
     pub fn as_str(self) -> Option<&'c str> {
@@ -79,91 +120,19 @@ impl<'c> Json<'c> {
     }
 }
 
-struct Parser<'s, 'c> {
-    source: &'s str,
-    scanner: Scanner<'s>,
-    arena: &'c Arena,
+/// A list or object whose closing bracket is yet to come.
+struct Open {
+    is_object: bool,
+    bracket: Span,
+    first_item: usize,
 }
 
-impl<'c> Parser<'_, 'c> {
-    fn value(&mut self) -> Result<Json<'c>> {
-        self.check_blanks()?;
-        let start = self.scanner.start();
-        let form = match self.scanner.rest().as_bytes().first() {
-            Some(b'"') => Form::Atom(self.arena.string(self.string()?)),
-            Some(b'-' | b'0'..=b'9') => Form::Atom(self.number()?.into()),
-            Some(b'[') => Form::List(self.arena.bump().alloc_slice_copy(&self.sequence("]", Self::value)?)),
-            Some(b'{') => Form::Object(self.object()?),
-            _ => {
-                let words = [("null", Value::Null), ("false", Value::False), ("true", Value::True)];
-                Form::Atom(self.scanner.eat_any(&words).ok_or_else(|| self.scanner.expected("a JSON value"))?)
-            }
-        };
-        Ok(Json { form, span: self.scanner.since(start) })
-    }
-
-    fn object(&mut self) -> Result<&'c [Member<'c>]> {
-        let mut members = self.sequence("}", |this| {
-            this.check_blanks()?;
-            let key = this.string()?;
-            if this.eat(":")? { Ok((key, this.value()?)) } else { Err(this.scanner.expected("':'")) }
-        })?;
-        members.reverse();
-        members.sort_by_key(|member| member.0);
-        members.dedup_by_key(|member| member.0);
-        Ok(self.arena.bump().alloc_slice_copy(&members))
-    }
-
-    /// Takes an opening bracket, then what `item` parses, with commas between, up to `close`.
-    fn sequence<T>(&mut self, close: &str, item: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
-        self.scanner.enter(MAX_NESTING)?;
-        self.scanner.take(1);
-        let mut items = Vec::new();
-        while !self.eat(close)? {
-            if !items.is_empty() && !self.scanner.eat(",") {
-                return Err(self.scanner.expected(&format!("',' or '{close}'")));
-            }
-            items.push(descend(|| item(self))?);
-        }
-        self.scanner.leave();
-        Ok(items)
-    }
-
-    fn string(&mut self) -> Result<&'c str> {
-        let start = self.scanner.start();
-        let inside = self.scanner.quoted(b"\"").unwrap_or_else(|| Err(self.scanner.expected("a string")))?;
-        if jobexpr_vm::text::is_json_safe(inside) {
-            return Ok(self.arena.str(inside));
-        }
-        let text = serde_json::from_str::<String>(&self.source[self.scanner.since(start).range()]);
-        text.map(|text| self.arena.str(&text))
-            .map_err(|_| self.invalid("a string with a bad escape or a raw control character", start))
-    }
-
-    fn number(&mut self) -> Result<f64> {
-        let start = self.scanner.start();
-        let is_part = |byte: &u8| matches!(byte, b'0'..=b'9' | b'+' | b'-' | b'.' | b'e' | b'E');
-        let text = self.scanner.take(self.scanner.rest().bytes().take_while(is_part).count());
-        // An integer has no negative zero.
-        serde_json::from_str(if text == "-0" { "0" } else { text })
-            .map_err(|_| self.invalid(&format!("the number {}", excerpt(text)), start))
-    }
-
-    fn eat(&mut self, token: &str) -> Result<bool> {
-        self.check_blanks().map(|()| self.scanner.eat(token))
-    }
-
-    /// The scanner passes over all of Unicode's white space, of which JSON has only four characters.
-    fn check_blanks(&self) -> Result<()> {
-        let before = self.source[..self.scanner.start()].trim_end_matches([' ', '\t', '\n', '\r']);
-        match before.chars().next_back().filter(|last| last.is_whitespace()) {
-            Some(blank) => Err(error!(Syntax, "JSON does not allow the blank {}", blank.escape_unicode())
-                .at(Span::new(before.len() - blank.len_utf8(), before.len()))),
-            None => Ok(()),
-        }
-    }
-
-    fn invalid(&self, what: &str, start: usize) -> Error {
-        error!(Syntax, "JSON does not allow {what}").at(self.scanner.since(start))
-    }
+/// The object with these alternating keys and values.
+fn object<'c>(items: &[Json<'c>], arena: &'c Arena) -> Form<'c> {
+    // In reverse, so that the last of several equal keys is the one that stays.
+    let mut members: Few<Member<'c>> =
+        items.rchunks_exact(2).map(|pair| (pair[0].as_str().unwrap_or_default(), pair[1])).collect();
+    members.sort_by_key(|member| member.0);
+    members.dedup_by_key(|member| member.0);
+    Form::Object(arena.bump().alloc_slice_copy(&members))
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use hashbrown::HashMap;
-use jobexpr_compiler::nearest;
+use jobexpr_compiler::spelling::{Mistakes, Suggestions};
 use jobexpr_vm::path::{Path, map_path};
 use jobexpr_vm::types::{Base, Shape, Types};
 use jobexpr_vm::{Value, excerpt, unmetered};
@@ -62,10 +62,8 @@ impl<'t> Supplied<'t> {
         }
         for (name, value) in &options.parameters {
             if !types.contains_key(name.as_str()) {
-                let guess =
-                    nearest(name, types.keys().copied()).map(|other| format!("; did you mean '{other}'?"));
-                let message =
-                    format!("the template has no parameter {}{}", excerpt(name), guess.unwrap_or_default());
+                let hint = Suggestions::new(Mistakes::Typos).hint(name, || types.keys().copied());
+                let message = format!("the template has no parameter {}{hint}", excerpt(name));
                 return Err(job.0.file.whole_error(&message));
             }
             match value.is_unresolved() {

@@ -8,11 +8,12 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use jobexpr_vm::excerpt;
+
 use super::names::is_identifier_character;
 use super::object::Field;
 use super::{Reader, caps};
 use crate::openjd::model::{Combination, FormatString, Subexpression, TaskParameter, TaskParameterType};
-use crate::source::Excerpt;
 
 /// Parentheses inside one another. Code that walks a combination may therefore recurse.
 const MAX_NESTING: usize = 64;
@@ -76,9 +77,8 @@ impl<'p> Parser<'p, '_, '_> {
         }
         for (parameter, is_used) in self.parameters.iter().zip(self.is_used) {
             if !is_used && !self.has_wrong_name {
-                let name = Excerpt(&parameter.name.text);
-                let message =
-                    format!("the task parameter '{name}' is missing; each must appear exactly once");
+                let name = excerpt(&parameter.name.text);
+                let message = format!("the task parameter {name} is missing; each must appear exactly once");
                 self.reader.error(&self.written.place(), message);
             }
         }
@@ -132,19 +132,16 @@ impl<'p> Parser<'p, '_, '_> {
         let range = self.offset..self.offset + name.len();
         self.offset = range.end;
 
-        let shown = Excerpt(name);
+        let shown = excerpt(name);
         let Some(&index) = self.indices.get(name) else {
             self.has_wrong_name = true;
-            let hint = self.reader.name_search.hint(name, self.parameters.iter().map(|p| &*p.name.text));
-            self.error(range, format!("'{shown}' is not a task parameter of this step{hint}"));
+            let hint = self.reader.suggestions.hint(name, || self.parameters.iter().map(|p| &*p.name.text));
+            self.error(range, format!("{shown} is not a task parameter of this step{hint}"));
             return Some(Combination::Product(Vec::new()));
         };
         if std::mem::replace(&mut self.is_used[index], true) {
             self.has_wrong_name = true;
-            self.error(
-                range,
-                format!("'{shown}' appears again; each task parameter must appear exactly once"),
-            );
+            self.error(range, format!("{shown} appears again; each task parameter must appear exactly once"));
         } else if depth > 0 && self.parameters[index].kind == Some(TaskParameterType::ChunkInt) {
             self.associated_chunk = Some(range);
         }

@@ -2,10 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
+use jobexpr_vm::excerpt;
+
 use super::Reader;
 use super::object::Field;
 use crate::openjd::model::{Name, Place, Step};
-use crate::source::Excerpt;
 
 /// How many steps of a cycle its message names.
 const MAX_STEPS_SHOWN: usize = 8;
@@ -63,12 +64,12 @@ impl Reader<'_, '_> {
         for Name { text, place } in names {
             match indices.get(&**text) {
                 Some(&target) if targets.insert(target) => edges.push(Edge { target, place }),
-                Some(_) => self.error(place, format!("the step already depends on '{}'", Excerpt(text))),
+                Some(_) => self.error(place, format!("the step already depends on {}", excerpt(text))),
                 // It may mean the step whose name could not be read.
                 None if indices.contains_key("") => {}
                 None => {
-                    let hint = self.name_search.hint(text, steps.iter().map(|step| &*step.name.text));
-                    self.error(place, format!("there is no step named '{}'{hint}", Excerpt(text)));
+                    let hint = self.suggestions.hint(text, || steps.iter().map(|step| &*step.name.text));
+                    self.error(place, format!("there is no step named {}{hint}", excerpt(text)));
                 }
             }
         }
@@ -114,7 +115,7 @@ fn follow_next_edge(path: &mut Vec<Frame>, visits: &mut [Visit], edges: &[Vec<Ed
 }
 
 fn describe_cycle(steps: &[Step], cycle: &[Frame]) -> String {
-    let name = |frame: &Frame| format!("'{}'", Excerpt(&steps[frame.step].name.text));
+    let name = |frame: &Frame| excerpt(&steps[frame.step].name.text).to_string();
     let mut names: Vec<_> = cycle.iter().take(MAX_STEPS_SHOWN).map(name).collect();
     if cycle.len() > MAX_STEPS_SHOWN {
         names.push("...".to_owned());

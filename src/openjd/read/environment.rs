@@ -1,10 +1,12 @@
 //! Environments.
 
+use jobexpr_vm::excerpt;
+
 use super::names::NameSet;
 use super::object::{Field, Object};
 use super::{Reader, caps};
 use crate::openjd::model::{Environment, EnvironmentScript, Extension, Name, Variable};
-use crate::source::{Entry, Excerpt, Node};
+use crate::source::{Entry, Node};
 
 const WRAP_KEYS: [&str; 3] = ["onWrapEnvEnter", "onWrapTaskRun", "onWrapEnvExit"];
 const ACTION_KEYS: [&str; 5] = ["onEnter", "onExit", WRAP_KEYS[0], WRAP_KEYS[1], WRAP_KEYS[2]];
@@ -22,10 +24,10 @@ impl Reader<'_, '_> {
         let mut taken = NameSet::new();
         for Environment { name, .. } in &environments {
             if !name.text.is_empty() && job_environments.contains(&name.text) {
-                let text = Excerpt(&name.text);
+                let text = excerpt(&name.text);
                 self.error(
                     &name.place,
-                    format!("there is already a job environment named '{text}'; rename one"),
+                    format!("there is already a job environment named {text}; rename one"),
                 );
             } else {
                 self.claim(&mut taken, name, "an environment");

@@ -1,8 +1,9 @@
 //! The `extensions` list, and the features that need it.
 
+use jobexpr_compiler::spelling::{Mistakes, closest};
+
 use super::Reader;
 use super::object::Field;
-use super::spelling::closest;
 use crate::openjd::model::{Extension, Place};
 use crate::source::Node;
 
@@ -41,8 +42,9 @@ impl Reader<'_, '_> {
 
     /// Spares a name that is misspelt, or not in a list, a second error where its extension is used.
     fn enable_likely_extension(&mut self, node: &Node) {
-        let guess =
-            node.as_str().and_then(|written| closest(written, EXTENSIONS.iter().map(|(name, _)| *name)));
+        let guess = node.as_str().and_then(|written| {
+            closest(written, EXTENSIONS.iter().map(|(name, _)| *name), Mistakes::TyposAndAbbreviations)
+        });
         if let Some((_, extension)) = EXTENSIONS.iter().find(|(name, _)| Some(*name) == guess) {
             self.extensions.insert(*extension);
         }

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use jobexpr_vm::excerpt;
+
 use super::names::NameSet;
 use super::object::Field;
 use super::{Reader, caps};
 use crate::openjd::model::{EmbeddedFile, EndOfLine, Extension};
-use crate::source::Excerpt;
 
 const LINE_ENDINGS: [(&str, EndOfLine); 3] =
     [("AUTO", EndOfLine::Auto), ("LF", EndOfLine::Lf), ("CRLF", EndOfLine::Crlf)];
@@ -22,7 +23,7 @@ impl Reader<'_, '_> {
             if self.claim(&mut names, name, "an embedded file") && !filenames.insert(Arc::clone(filename)) {
                 self.warning(
                     &name.place,
-                    format!("this file overwrites another one saved as '{}'", Excerpt(filename)),
+                    format!("this file overwrites another one saved as {}", excerpt(filename)),
                 );
             }
         }

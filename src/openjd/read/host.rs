@@ -1,11 +1,12 @@
 //! Host requirements.
 
+use jobexpr_vm::excerpt;
+
 use super::names::{NameSet, is_identifier};
 use super::object::{Field, Object};
 use super::values::Number;
 use super::{Reader, caps};
 use crate::openjd::model::{Amount, Attribute, FormatString, HostRequirements};
-use crate::source::Excerpt;
 
 impl Reader<'_, '_> {
     pub(super) fn host_requirements(&mut self, field: &Field<'_>) -> Option<HostRequirements> {
@@ -47,14 +48,14 @@ impl Reader<'_, '_> {
         if name.text().is_empty() || name.has_expressions() {
             return name;
         }
-        let text = Excerpt(name.text());
+        let text = excerpt(name.text()).to_string();
         if !is_capability_name(name.text(), prefix) {
             self.error(
                 &name.place(),
-                format!("'{text}' must have the form '{prefix}.name' or 'vendor:{prefix}.name'"),
+                format!("{text} must have the form '{prefix}.name' or 'vendor:{prefix}.name'"),
             );
         } else if !taken.insert(name.text().to_ascii_lowercase().into()) {
-            self.error(&name.place(), format!("there is already a requirement on '{text}'; join the two"));
+            self.error(&name.place(), format!("there is already a requirement on {text}; join the two"));
         }
         self.cap_length(&name.place(), name.text(), &caps::CAPABILITY_NAME);
         name

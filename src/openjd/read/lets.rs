@@ -3,11 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use jobexpr_vm::excerpt;
+
 use super::names::{NameSet, is_identifier};
 use super::object::{Field, Object};
 use super::{Reader, caps};
 use crate::openjd::model::{Extension, FormatString, Let, Name, Place};
-use crate::source::{Excerpt, Node};
+use crate::source::Node;
 
 impl Reader<'_, '_> {
     /// The object's bindings, none of which may repeat another or a name in `outer`.
@@ -30,7 +32,7 @@ impl Reader<'_, '_> {
             if outer.contains(&name.text) {
                 self.error(
                     &name.place,
-                    format!("the step already binds '{}'; rename one", Excerpt(&name.text)),
+                    format!("the step already binds {}; rename one", excerpt(&name.text)),
                 );
             } else {
                 self.claim(&mut bound, name, "a binding");
@@ -62,7 +64,7 @@ impl Reader<'_, '_> {
             let place =
                 Place { span: binding.span_of(self.findings.source(), range), field: binding.field.clone() };
             let rule = "start with a lower-case letter or '_', and go on with ASCII letters, digits and '_'";
-            self.error(&place, format!("'{}' is not a valid 'let' name; {rule}", Excerpt(&text)));
+            self.error(&place, format!("{} is not a valid 'let' name; {rule}", excerpt(&text)));
         }
         let name = Name { text, place: binding.place() };
         self.cap_length(&name.place, &name.text, &caps::LET_NAME);

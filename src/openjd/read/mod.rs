@@ -16,11 +16,12 @@ mod object;
 mod parameters;
 mod sizes;
 mod space;
-mod spelling;
 mod step;
 #[cfg(test)]
 mod tests;
 mod values;
+
+use jobexpr_compiler::spelling::{Mistakes, Suggestions};
 
 use super::caps;
 use super::model::{EnvironmentTemplate, Extensions, JobTemplate, Place, Template};
@@ -28,14 +29,17 @@ use crate::source::{FieldPath, Findings, Node};
 pub(super) use host::is_capability_name;
 use names::NameSet;
 use object::Field;
-use spelling::NameSearch;
 
 const JOB_VERSION: &str = "jobtemplate-2023-09";
 const ENVIRONMENT_VERSION: &str = "environment-2023-09";
 
 /// Returns as much of the template as could be read, or `None` if the document is no template at all.
 pub(crate) fn read(root: &Node, findings: &mut Findings<'_>) -> Option<Template> {
-    let mut reader = Reader { findings, extensions: Extensions::default(), name_search: NameSearch::new() };
+    let mut reader = Reader {
+        findings,
+        extensions: Extensions::default(),
+        suggestions: Suggestions::new(Mistakes::TyposAndAbbreviations),
+    };
     let field = Field { node: root, path: FieldPath::ROOT, label: root.span() };
     let has = |key| root.get(key).is_some();
     let is_environment = match root.get("specificationVersion").and_then(Node::as_str) {
@@ -59,7 +63,7 @@ pub(crate) fn read(root: &Node, findings: &mut Findings<'_>) -> Option<Template>
 struct Reader<'a, 's> {
     findings: &'a mut Findings<'s>,
     extensions: Extensions,
-    name_search: NameSearch,
+    suggestions: Suggestions,
 }
 
 impl Reader<'_, '_> {

@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use jobexpr_vm::excerpt;
+
 use super::object::Object;
 use super::{Reader, caps};
 use crate::openjd::model::Name;
-use crate::source::Excerpt;
 
 pub(super) type NameSet = HashSet<Arc<str>>;
 
@@ -43,10 +44,9 @@ impl Reader<'_, '_> {
 
     pub(super) fn check_identifier(&mut self, name: &Name) {
         if !is_identifier(&name.text) {
-            let text = Excerpt(&name.text);
-            let message = format!(
-                "'{text}' is not a valid name; use ASCII letters, digits and '_', with no digit first"
-            );
+            let text = excerpt(&name.text);
+            let message =
+                format!("{text} is not a valid name; use ASCII letters, digits and '_', with no digit first");
             self.error(&name.place, message);
         }
     }
@@ -57,7 +57,7 @@ impl Reader<'_, '_> {
         if !is_new {
             self.error(
                 &name.place,
-                format!("there is already {what} named '{}'; rename one", Excerpt(&name.text)),
+                format!("there is already {what} named {}; rename one", excerpt(&name.text)),
             );
         }
         is_new

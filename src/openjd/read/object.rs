@@ -1,9 +1,12 @@
 //! Maps with a fixed set of keys.
 
+use jobexpr_compiler::spelling::{Mistakes, closest, did_you_mean};
+use jobexpr_vm::excerpt;
+
 use super::Reader;
-use super::spelling::{closest, or_list};
+use super::values::or_list;
 use crate::openjd::model::{FormatString, Place};
-use crate::source::{Entry, Excerpt, FieldPath, Node, Scalar, Span};
+use crate::source::{Entry, FieldPath, Node, Scalar, Span};
 
 /// A value in the document, and the way to it.
 #[derive(Clone)]
@@ -94,10 +97,10 @@ impl Reader<'_, '_> {
         // An unknown key is likely to stand for a missing one, so one error names both.
         let mut missing = required.iter().filter(|key| object.member(key).is_none());
         for entry in unknown {
-            let written = Excerpt(&entry.key.text);
+            let written = excerpt(&entry.key.text);
             let message = match missing.next() {
-                Some(key) => format!("unknown key '{written}', and the required key '{key}' is missing"),
-                None => format!("unknown key '{written}'; expected {}", or_list(known())),
+                Some(key) => format!("unknown key {written}, and the required key '{key}' is missing"),
+                None => format!("unknown key {written}; expected {}", or_list(known())),
             };
             self.error(&field.entry(entry).label(), message);
         }
@@ -124,13 +127,16 @@ impl Reader<'_, '_> {
         let written = &*entry.key.text;
         let before_colon = written.split_once(':').map(|(key, _)| key);
         let absent = known.filter(|key| object.member(key).is_none());
-        let Some(key) = closest(before_colon.unwrap_or(written), absent) else { return false };
+        let Some(key) = closest(before_colon.unwrap_or(written), absent, Mistakes::TyposAndAbbreviations)
+        else {
+            return false;
+        };
         let advice = match before_colon {
             Some(_) => "put a space after the ':'".to_owned(),
-            None => format!("did you mean '{key}'?"),
+            None => did_you_mean(key),
         };
         let member = object.field.entry(entry);
-        self.error(&member.label(), format!("unknown key '{}'; {advice}", Excerpt(written)));
+        self.error(&member.label(), format!("unknown key {}; {advice}", excerpt(written)));
         // The key has swallowed its value, as in `{min:1}`.
         object.has_stray_key |= member.node.is_null();
         object.members.push((key, member));

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use jobexpr_compiler::spelling::{Mistakes, closest, did_you_mean};
+use jobexpr_vm::excerpt;
+
 use super::object::{Field, Object};
-use super::spelling::{closest, or_list};
 use super::{Reader, caps};
 use crate::openjd::model::{Extension, FormatString};
-use crate::source::{Excerpt, Node, Scalar, ScalarKind};
+use crate::source::{Node, Scalar, ScalarKind};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Number {
@@ -134,11 +136,11 @@ impl Reader<'_, '_> {
             return Some(meaning.clone());
         }
         let words = || choices.iter().map(|(word, _)| *word);
-        let advice = match closest(written, words()) {
-            Some(word) => format!("did you mean '{word}'?"),
+        let advice = match closest(written, words(), Mistakes::TyposAndAbbreviations) {
+            Some(word) => did_you_mean(word),
             None => format!("expected {}", or_list(words())),
         };
-        self.error(&field.place(), format!("unknown {what} '{}'; {advice}", Excerpt(written)));
+        self.error(&field.place(), format!("unknown {what} {}; {advice}", excerpt(written)));
         None
     }
 
@@ -163,4 +165,13 @@ impl Reader<'_, '_> {
 
 fn whole(scalar: &Scalar, field: &Field<'_>) -> FormatString {
     FormatString { scalar: scalar.clone(), start: 0, field: field.path.clone() }
+}
+
+/// Words as in "`a`, `b` or `c`".
+pub(super) fn or_list<'a>(words: impl Iterator<Item = &'a str>) -> String {
+    let words: Vec<_> = words.map(|word| format!("'{word}'")).collect();
+    match &words[..] {
+        [others @ .., last] if !others.is_empty() => format!("{} or {last}", others.join(", ")),
+        _ => words.concat(),
+    }
 }

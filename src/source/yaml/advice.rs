@@ -1,9 +1,10 @@
 //! Restates YAML's complaints as a cause and a cure.
 
+use jobexpr_vm::unquoted_excerpt;
 use saphyr_parser::Tag;
 
 use super::quoted_length;
-use crate::source::{Excerpt, Span, SyntaxError, limits};
+use crate::source::{Span, SyntaxError, limits};
 
 pub(super) const UNQUOTED_BRACES: &str =
     "YAML reads an unquoted '{{' as the start of a map; put the whole value in quotes, as in \"{{ x }}\"";
@@ -53,7 +54,7 @@ pub(super) fn explain(text: &str, offset: usize, complaint: &str) -> SyntaxError
 }
 
 pub(super) fn unusable_tag(tag: &Tag) -> String {
-    let name = Excerpt(&tag.suffix);
+    let name = unquoted_excerpt(&tag.suffix);
     if tag.is_yaml_core_schema() {
         format!("the tag '!!{name}' cannot be used on this value; remove it")
     } else {
