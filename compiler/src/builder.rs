@@ -9,11 +9,11 @@ use jobexpr_vm::{
     Span, Value,
 };
 
-use crate::fold::Budget;
+use crate::fold::FoldBudget;
 use crate::hoist::Hoisted;
 use crate::ir::{Kind, Node, Target};
 use crate::spelling::{Mistakes, Suggestions};
-use crate::{Expr, Faults, Few, Item, Local, Symbol, emit};
+use crate::{Expr, Faults, Item, Local, SmallVec, Symbol, emit};
 
 /// The memory that one compilation works in.
 pub struct Workspace {
@@ -27,9 +27,9 @@ pub struct Workspace {
 impl Default for Workspace {
     fn default() -> Self {
         /// Enough for most expressions, so that the arena is allocated once.
-        const USUAL_BYTES: usize = 4000;
+        const INITIAL_BYTES: usize = 4000;
         Self {
-            arena: Arena::with_capacity(USUAL_BYTES),
+            arena: Arena::with_capacity(INITIAL_BYTES),
             patterns: PatternCache::default(),
             overhead_ticks: Cell::new(0),
         }
@@ -39,30 +39,30 @@ impl Default for Workspace {
 /// What a compilation is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
-    /// A program that does all that the source says, with plain calls.
+    /// An unoptimised program: nothing is folded, and every operation is a plain call.
     Literal,
     /// A fast program. Folding has a small budget, and leaves large work for run time.
     Optimized,
-    /// Types and faults only. All that is constant is evaluated, under these limits.
+    /// Types and faults only. Every constant part is evaluated, under these limits.
     Check(Limits),
 }
 
 /// Builds one program.
 pub struct Builder<'c> {
     pub(crate) workspace: &'c Workspace,
-    /// What the built-ins are told.
+    /// The settings that built-ins read, such as the path format.
     pub settings: Settings,
     /// What the compilation is for.
     pub mode: Mode,
     /// The faults so far.
     pub faults: Faults,
     pub(crate) functions: Vec<Callee>,
-    pub(crate) budget: Budget,
+    pub(crate) budget: FoldBudget,
     last_local: u32,
     suggestions: Suggestions,
 }
 
-/// A value that has been given a name, and waits for the code that uses it.
+/// A value that is bound to a variable. [`Builder::within`] adds the code that uses it.
 #[derive(Clone, Copy)]
 pub struct Binding<'c> {
     /// Reads the value.
@@ -80,8 +80,8 @@ impl<'c> Builder<'c> {
             mode,
             faults: Faults::default(),
             functions: Vec::with_capacity(16),
-            budget: Budget::new(mode),
-            last_local: Local::OUTSIDE.0,
+            budget: FoldBudget::new(mode),
+            last_local: Local::RUN_TIME.0,
             suggestions: Suggestions::new(Mistakes::Typos),
         }
     }
@@ -97,8 +97,8 @@ impl<'c> Builder<'c> {
     }
 
     /// Emits a program for consecutive runs, in which input `i` can change only at the multiples of
-    /// `period(i)`. Work on the inputs that hold still is done once for each change.
-    /// It also gives the period of each result.
+    /// `period(i)`. Work that depends only on slowly changing inputs is redone only when they change.
+    /// The period of each result is returned too.
     pub fn finish_with_memos(
         &self,
         root: Expr<'c>,
@@ -130,17 +130,17 @@ impl<'c> Builder<'c> {
         self.arena().bump().alloc_slice_copy(items)
     }
 
-    fn plain(&self, kind: Kind<'c>, types: Types, span: Span) -> Expr<'c> {
-        self.alloc(Node { kind, types, span, reach: kind.reach() })
+    fn node(&self, kind: Kind<'c>, types: Types, span: Span) -> Expr<'c> {
+        self.alloc(Node { kind, types, span, outermost_free: kind.outermost_free() })
     }
 
     fn folded(&mut self, kind: Kind<'c>, types: Types, span: Span) -> Expr<'c> {
-        self.fold(self.plain(kind, types, span))
+        self.fold(self.node(kind, types, span))
     }
 
     /// A literal.
     pub fn constant(&self, value: Value<'c>, span: Span) -> Expr<'c> {
-        self.plain(Kind::Constant(value), value.shape().into(), span)
+        self.node(Kind::Constant(value), value.shape().into(), span)
     }
 
     /// A string literal.
@@ -152,7 +152,7 @@ impl<'c> Builder<'c> {
     pub fn symbol(&self, symbol: Symbol<'c>, span: Span) -> Expr<'c> {
         match symbol {
             Symbol::Constant(value) => self.constant(value, span),
-            Symbol::Input(index, types) => self.plain(Kind::Input(index as u32), types, span),
+            Symbol::Input(index, types) => self.node(Kind::Input(index as u32), types, span),
             Symbol::Bound(variable) => self.alloc(Node { span, ..*variable }),
         }
     }
@@ -189,7 +189,7 @@ impl<'c> Builder<'c> {
         self.call(Callee::Builtin(builtin), builtin.cost, args, types, span)
     }
 
-    /// A call, at no cost of its own, of a function that carries data.
+    /// A call of a function that carries data. The call itself costs no operation.
     pub fn object(
         &mut self,
         function: impl Function + 'static,
@@ -209,7 +209,7 @@ impl<'c> Builder<'c> {
         types: Types,
         span: Span,
     ) -> Expr<'c> {
-        if args.len() > emit::MOST_OPERANDS || args.is_empty() {
+        if args.len() > emit::MAX_OPERANDS || args.is_empty() {
             let items: Vec<_> = args.iter().map(|&arg| Item::One(arg)).collect();
             return self.gather(callee, cost, &items, types, span);
         }
@@ -247,15 +247,15 @@ impl<'c> Builder<'c> {
             _ => None,
         };
         let kind = kind(Target { function: self.functions.len() as u32, cost, instruction });
-        let reach = if callee.is_pure() { kind.reach() } else { Local::OUTSIDE };
+        let outermost_free = if callee.is_pure() { kind.outermost_free() } else { Local::RUN_TIME };
         self.functions.push(callee);
-        self.fold(self.alloc(Node { kind, types, span, reach }))
+        self.fold(self.alloc(Node { kind, types, span, outermost_free }))
     }
 
     /// A faster form of `callee`, if some but not all of its arguments are constant.
     fn prepared(&mut self, callee: Callee, args: &[Expr<'c>]) -> Callee {
         let Callee::Builtin(Builtin { prepare: Some(prepare), .. }) = callee else { return callee };
-        let known: Few<_> = args.iter().map(|arg| arg.value()).collect();
+        let known: SmallVec<_> = args.iter().map(|arg| arg.value()).collect();
         if self.mode != Mode::Optimized
             || known.iter().all(Option::is_some)
             || known.iter().all(Option::is_none)
@@ -265,7 +265,7 @@ impl<'c> Builder<'c> {
         self.budget.prepare(|| prepare(&known, self.settings)).map_or(callee, Callee::Object)
     }
 
-    /// The boolean `condition`'s value, if the branches on it need not both be built.
+    /// The value of the boolean `condition`, if it is known and the dead branch may be left out.
     pub fn decided(&self, condition: Expr<'c>) -> Option<bool> {
         condition.value().filter(|_| self.mode != Mode::Literal)?.as_bool()
     }
@@ -287,7 +287,7 @@ impl<'c> Builder<'c> {
         self.folded(Kind::If { cost, condition, then, otherwise }, types, span)
     }
 
-    /// Charges `cost`, then makes the value of `then`.
+    /// Charges `cost`, then gives the value of `then` as an owned value.
     pub fn after(&mut self, cost: Cost, then: Expr<'c>, span: Span) -> Expr<'c> {
         if cost == Cost::default() && !then.is_borrowed() {
             return then;
@@ -299,7 +299,7 @@ impl<'c> Builder<'c> {
     pub fn local(&mut self, types: Types, span: Span) -> (Local, Expr<'c>) {
         self.last_local += 1;
         let local = Local(self.last_local);
-        (local, self.plain(Kind::Local(local), types, span))
+        (local, self.node(Kind::Local(local), types, span))
     }
 
     /// Starts a binding, so that `value` is evaluated once. [`within`](Self::within) ends it.
@@ -348,12 +348,12 @@ impl<'c> Builder<'c> {
 
     /// `expr` with limits of its own, as a binding's value or a result of a program with several.
     pub fn separately(&self, expr: Expr<'c>) -> Expr<'c> {
-        if expr.is_borrowed() { expr } else { self.plain(Kind::Separately(expr), expr.types, expr.span) }
+        if expr.is_borrowed() { expr } else { self.node(Kind::Separately(expr), expr.types, expr.span) }
     }
 
     /// The root of a program that gives a list of `results`, or the body of bindings that are.
     pub fn results(&self, results: &[Expr<'c>]) -> Expr<'c> {
         let span = results.last().map(|last| last.span).unwrap_or_default();
-        self.plain(Kind::Results(self.slice(results)), Types::ANY, span)
+        self.node(Kind::Results(self.slice(results)), Types::ANY, span)
     }
 }

@@ -1,7 +1,7 @@
-//! Errors that are found when compiling, in code that may or may not run.
+//! Faults: errors that are found when compiling, such as an unknown name or `1 // 0`.
 //!
-//! Faulty code still compiles, to something that raises the error if it is reached. This log only
-//! decides what is reported ahead of time.
+//! Faulty code still compiles, to an instruction that raises the error if a run reaches it. This log
+//! decides which faults are reported ahead of time as errors, and which as warnings.
 
 use hashbrown::HashSet;
 use jobexpr_vm::{Error, ErrorKind};
@@ -18,7 +18,7 @@ pub struct Findings {
 /// The log of faults.
 #[derive(Debug, Default)]
 pub struct Faults {
-    /// Faults that every run would meet, as far as is known yet.
+    /// Faults that every run would meet. They become warnings if their code turns out to be conditional.
     certain: Vec<Error>,
     /// Faults that are errors wherever they stand.
     unconditional: Vec<Error>,
@@ -32,11 +32,14 @@ pub struct Mark(usize);
 impl Faults {
     /// Logs a fault. An unknown name or an exceeded limit is an error even in code that may not run.
     pub fn add(&mut self, error: Error) {
-        let is_unconditional = error.kind() == ErrorKind::Name || error.kind().is_limit();
-        if is_unconditional { &mut self.unconditional } else { &mut self.certain }.push(error);
+        if error.kind() == ErrorKind::Name || error.kind().is_limit() {
+            self.unconditional.push(error);
+        } else {
+            self.certain.push(error);
+        }
     }
 
-    /// Logs a fault that is no error. A call of `fail` is meant to fail, so it is not one at all.
+    /// Logs a warning. A call of `fail` is meant to fail, so it gets none.
     pub fn warn(&mut self, error: Error) {
         if error.kind() != ErrorKind::Fail {
             self.warnings.push(error);
@@ -53,7 +56,7 @@ impl Faults {
         self.certain.len() > mark.0
     }
 
-    /// Says that the code since `mark` may not run, and gives the first of its faults.
+    /// Turns the faults since `mark` into warnings, because that code may not run. Gives the first.
     pub fn may_be_skipped(&mut self, mark: Mark) -> Option<Error> {
         let faults = self.certain.split_off(mark.0);
         let first = faults.first().cloned();

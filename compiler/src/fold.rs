@@ -9,19 +9,19 @@ use crate::hoist::Hoisted;
 use crate::ir::{Kind, Node};
 use crate::{Builder, Expr, Local, Mode, emit};
 
-/// What is left for one compilation to spend ahead of time.
-pub(crate) struct Budget {
+/// How much more work one compilation may do on folding and on preparing built-ins.
+pub(crate) struct FoldBudget {
     /// The limits of each fold.
-    each: Limits,
+    per_fold: Limits,
     operations: i64,
     /// The bytes that folding may yet add to the arena.
     memory: i64,
     prepared_bytes: usize,
 }
 
-impl Budget {
+impl FoldBudget {
     pub fn new(mode: Mode) -> Self {
-        let (each, operations, memory) = match mode {
+        let (per_fold, operations, memory) = match mode {
             Mode::Literal | Mode::Optimized => {
                 (Limits { operations: 20_000, memory: 64 << 10 }, 1_000_000, 16 << 20)
             }
@@ -31,14 +31,21 @@ impl Budget {
             }
         };
         let signed = |amount: u64| amount.min(1 << 60) as i64;
-        Self { each, operations: signed(operations), memory: signed(memory as u64), prepared_bytes: 16 << 20 }
+        Self {
+            per_fold,
+            operations: signed(operations),
+            memory: signed(memory as u64),
+            prepared_bytes: 16 << 20,
+        }
     }
 
-    /// Whether another fold may start. Each one adds a little, so that the budget follows the size
-    /// of the source.
+    /// Whether another fold may start. Each request adds a little to the budget, so that a long source
+    /// still gets its cheap constants folded.
     fn grant_fold(&mut self) -> bool {
-        self.operations += 16;
-        self.memory += 256;
+        const OPERATIONS_PER_FOLD: i64 = 16;
+        const BYTES_PER_FOLD: i64 = 256;
+        self.operations += OPERATIONS_PER_FOLD;
+        self.memory += BYTES_PER_FOLD;
         self.operations > 0 && self.memory > 0
     }
 
@@ -60,10 +67,11 @@ impl<'c> Builder<'c> {
     /// Replaces a node that depends on no variable by its value. A node that fails is logged as a
     /// fault and kept, so that a run raises the error where it should.
     pub(crate) fn fold(&mut self, node: Expr<'c>) -> Expr<'c> {
-        if node.reach != Local::NONE {
+        if node.outermost_free != Local::NONE {
             return node;
         }
-        let kept = Node { reach: Local::OUTSIDE, ..*node };
+        // A node that cannot be folded counts as run-time work, so that its parents do not try again.
+        let kept = Node { outermost_free: Local::RUN_TIME, ..*node };
         let outcome = match self.evaluate(node) {
             Some(Ok((value, cost))) => {
                 Node { kind: Kind::Folded(value, cost), types: value.shape().into(), ..*node }
@@ -77,7 +85,7 @@ impl<'c> Builder<'c> {
         self.alloc(outcome)
     }
 
-    /// `None` if the budget does not cover it.
+    /// Runs `node` on the VM. Gives `None` if the budget does not cover it.
     fn evaluate(&mut self, node: Expr<'c>) -> Option<Result<(Value<'c>, Cost)>> {
         if self.mode == Mode::Literal || !self.budget.grant_fold() {
             return None;
@@ -86,19 +94,20 @@ impl<'c> Builder<'c> {
         let arena = self.arena();
         let frame = arena.bump().alloc_slice_copy(&constants);
         let used_before = arena.used();
-        let mut cx = Context::new(arena, &self.workspace.patterns, self.settings, self.budget.each);
+        let mut cx = Context::new(arena, &self.workspace.patterns, self.settings, self.budget.per_fold);
         // All the folds of a workspace share one limit on overhead.
         cx.meter.add_overhead(self.workspace.overhead_ticks.get());
-        let garbage = self.budget.each.memory.saturating_mul(16).min(self.budget.memory as usize);
+        let garbage = self.budget.per_fold.memory.saturating_mul(16).min(self.budget.memory as usize);
         let outcome = evaluate_constant(&code, frame, &mut cx, garbage);
         self.workspace.overhead_ticks.set(cx.meter.overhead_ticks());
 
         let cost = cx.meter.cost();
-        // The cost of folded arguments is charged again, but their work is not done again.
+        // The cost includes that of arguments which were folded earlier. The budget has paid for those.
         let args = if let Kind::Call { args, .. } = node.kind { args } else { &[] };
         let replayed = args.iter().filter_map(|arg| arg.known()).map(|(_, cost)| cost.operations).sum();
         self.budget.operations -= cost.operations.saturating_sub(replayed) as i64;
-        // A result may only borrow from a constant here, and yet a program gets a copy of its own.
+        // A result that borrows from a constant adds nothing to the arena. The program will hold a copy
+        // of it, though, so its whole size counts.
         let kept = match &outcome {
             Some(Ok(value)) if self.mode == Mode::Optimized => value.footprint(),
             Some(Err(error)) => error.message().len(),

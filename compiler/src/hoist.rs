@@ -9,8 +9,11 @@ use jobexpr_vm::Callee;
 use crate::ir::{Kind, Node, Target};
 use crate::{Expr, Item, Local, descend};
 
-/// It bounds the memory that a thread's memos take.
-const MOST_MEMOS: usize = 256;
+/// The period of a constant.
+const NEVER_CHANGES: u64 = 0;
+
+/// This bounds the memory that a thread's memos take.
+const MAX_MEMOS: usize = 256;
 
 /// Remembering a value costs about as much as this many calls.
 const CALLS_PER_MEMO: u64 = 3;
@@ -41,28 +44,31 @@ impl<'c> Hoisted<'c> {
 
 /// What a subtree's value depends on.
 #[derive(Clone, Copy)]
-struct Facts {
+struct Dependencies {
     period: u64,
     /// The outermost loop variable that it reads and does not bind.
-    turns_with: Local,
+    loop_variable: Local,
     /// Roughly the calls that computing it takes.
     calls: u64,
 }
 
-impl Facts {
-    const CONSTANT: Self = Self { period: 0, turns_with: Local::NONE, calls: 0 };
+impl Dependencies {
+    const CONSTANT: Self = Self { period: NEVER_CHANGES, loop_variable: Local::NONE, calls: 0 };
 
     fn and(self, other: Self) -> Self {
         Self {
             period: common_period(self.period, other.period),
-            turns_with: self.turns_with.min(other.turns_with),
+            loop_variable: self.loop_variable.min(other.loop_variable),
             calls: self.calls + other.calls,
         }
     }
 
     fn is_worth_a_memo(self) -> bool {
-        self.turns_with == Local::NONE
-            && self.calls.saturating_mul(self.period.wrapping_sub(1)) >= CALLS_PER_MEMO
+        let runs_saved = match self.period {
+            NEVER_CHANGES => u64::MAX,
+            period => period - 1,
+        };
+        self.loop_variable == Local::NONE && self.calls.saturating_mul(runs_saved) >= CALLS_PER_MEMO
     }
 }
 
@@ -74,100 +80,109 @@ pub fn common_period(a: u64, b: u64) -> u64 {
 struct Search<'s, 'c> {
     functions: &'s [Callee],
     input_period: &'s dyn Fn(usize) -> u64,
-    locals: HashMap<Local, Facts>,
+    locals: HashMap<Local, Dependencies>,
     found: Hoisted<'c>,
 }
 
 /// The children of one node, and the first loop variable that it binds.
-struct Family<'c> {
-    children: Vec<(Expr<'c>, Facts)>,
+struct Children<'c> {
+    nodes: Vec<(Expr<'c>, Dependencies)>,
     binds: Local,
 }
 
 impl<'c> Search<'_, 'c> {
-    fn visit(&mut self, expr: Expr<'c>) -> Facts {
-        let mut family = Family { children: Vec::new(), binds: Local::NONE };
-        let own = descend(|| self.visit_children(expr, &mut family));
-        let mut facts = family.children.iter().fold(own, |facts, child| facts.and(child.1));
-        if facts.turns_with >= family.binds {
-            facts.turns_with = Local::NONE;
+    fn visit(&mut self, expr: Expr<'c>) -> Dependencies {
+        let mut children = Children { nodes: Vec::new(), binds: Local::NONE };
+        let own = descend(|| self.visit_children(expr, &mut children));
+        let mut dependencies =
+            children.nodes.iter().fold(own, |dependencies, child| dependencies.and(child.1));
+        if dependencies.loop_variable >= children.binds {
+            dependencies.loop_variable = Local::NONE;
         }
-        // New limits begin inside such a node, so no single cost could stand for it.
+        // Such a node starts new limits, so its cost cannot be replayed as one total.
         let is_separate = matches!(expr.kind, Kind::Separately(_));
-        for (child, its) in family.children {
-            let is_covered = !is_separate && facts.turns_with == Local::NONE && facts.period == its.period;
-            if !is_covered && its.is_worth_a_memo() && self.found.periods.len() < MOST_MEMOS {
+        for (child, of_child) in children.nodes {
+            let is_covered = !is_separate
+                && dependencies.loop_variable == Local::NONE
+                && dependencies.period == of_child.period;
+            if !is_covered && of_child.is_worth_a_memo() && self.found.periods.len() < MAX_MEMOS {
                 self.found.memos.insert(child, self.found.periods.len() as u16);
-                self.found.periods.push(its.period);
+                self.found.periods.push(of_child.period);
             }
         }
-        if is_separate { Facts { calls: 0, ..facts } } else { facts }
+        if is_separate { Dependencies { calls: 0, ..dependencies } } else { dependencies }
     }
 
-    /// Gives what the node adds to its children's facts.
-    fn visit_children(&mut self, expr: Expr<'c>, family: &mut Family<'c>) -> Facts {
+    /// Gives what the node adds to its children's dependencies.
+    fn visit_children(&mut self, expr: Expr<'c>, children: &mut Children<'c>) -> Dependencies {
         match expr.kind {
             Kind::Constant(_) | Kind::Folded(..) => {}
             Kind::Input(index) => {
-                return Facts { period: (self.input_period)(index as usize), ..Facts::CONSTANT };
+                return Dependencies {
+                    period: (self.input_period)(index as usize),
+                    ..Dependencies::CONSTANT
+                };
             }
             Kind::Local(local) => return self.locals[&local],
-            Kind::After { then: only, .. } | Kind::Separately(only) => self.add(&[only], family),
-            Kind::If { condition, then, otherwise, .. } => self.add(&[condition, then, otherwise], family),
+            Kind::After { then: only, .. } | Kind::Separately(only) => self.add(&[only], children),
+            Kind::If { condition, then, otherwise, .. } => self.add(&[condition, then, otherwise], children),
             Kind::Call { target, args } => {
-                self.add(args, family);
+                self.add(args, children);
                 return self
                     .calling(target, target.instruction.is_none_or(|(opcode, _)| opcode.allocates()).into());
             }
             Kind::Gather { target, items } => {
-                self.add_items(items, family);
+                self.add_items(items, children);
                 return self.calling(target, CALLS_PER_MEMO);
             }
             Kind::Let { local, value, body } => {
-                self.add(&[value], family);
-                self.locals.insert(local, Facts { calls: 0, ..family.children[0].1 });
-                self.add(&[body], family);
+                self.add(&[value], children);
+                self.locals.insert(local, Dependencies { calls: 0, ..children.nodes[0].1 });
+                self.add(&[body], children);
             }
             Kind::Results(results) => {
-                self.add(results, family);
-                self.found.result_periods = family.children.iter().map(|result| result.1.period).collect();
-                return Facts { period: 1, ..Facts::CONSTANT };
+                self.add(results, children);
+                self.found.result_periods = children.nodes.iter().map(|result| result.1.period).collect();
+                return Dependencies { period: 1, ..Dependencies::CONSTANT };
             }
             // No language that has these uses memos.
-            Kind::Reduce { .. } | Kind::Explain { .. } => return Facts { period: 1, ..Facts::CONSTANT },
+            Kind::Reduce { .. } | Kind::Explain { .. } => {
+                return Dependencies { period: 1, ..Dependencies::CONSTANT };
+            }
         }
-        Facts::CONSTANT
+        Dependencies::CONSTANT
     }
 
-    fn calling(&self, target: Target, calls: u64) -> Facts {
-        Facts {
+    fn calling(&self, target: Target, calls: u64) -> Dependencies {
+        Dependencies {
             period: (!self.functions[target.function as usize].is_pure()).into(),
             calls,
-            ..Facts::CONSTANT
+            ..Dependencies::CONSTANT
         }
     }
 
-    fn add(&mut self, children: &[Expr<'c>], family: &mut Family<'c>) {
-        family.children.extend(children.iter().map(|&child| (child, self.visit(child))));
+    fn add(&mut self, exprs: &[Expr<'c>], children: &mut Children<'c>) {
+        children.nodes.extend(exprs.iter().map(|&child| (child, self.visit(child))));
     }
 
-    fn add_items(&mut self, items: &[Item<'c>], family: &mut Family<'c>) {
+    fn add_items(&mut self, items: &[Item<'c>], children: &mut Children<'c>) {
         for &item in items {
             let (child, body) = match item {
                 Item::One(expr) => (expr, &[][..]),
                 Item::Row(cells) => {
-                    self.add(cells, family);
+                    self.add(cells, children);
                     continue;
                 }
                 Item::When { condition, body } => (condition, body),
                 Item::Each { local, source, body, .. } => {
-                    self.locals.insert(local, Facts { turns_with: local, ..Facts::CONSTANT });
-                    family.binds = family.binds.min(local);
+                    self.locals
+                        .insert(local, Dependencies { loop_variable: local, ..Dependencies::CONSTANT });
+                    children.binds = children.binds.min(local);
                     (source, body)
                 }
             };
-            self.add(&[child], family);
-            descend(|| self.add_items(body, family));
+            self.add(&[child], children);
+            descend(|| self.add_items(body, children));
         }
     }
 }

@@ -1,26 +1,26 @@
 //! The typed tree that every language lowers to.
 //!
-//! Constants and variables are *borrowed*: reading one is free. Every other node gives a *made*
-//! value, which counts as live memory until it is consumed. A rewrite must keep that distinction,
-//! and the order in which things are charged, or the limits would show it.
+//! Constants and variables are *borrowed*: reading one is free. Every other node gives an *owned*
+//! value, which counts as live memory until it is consumed. An optimisation must keep that distinction,
+//! and the order in which work is charged. Otherwise it would change where a run reaches a limit.
 
-use jobexpr_vm::types::Types;
+use jobexpr_vm::types::{Shape, Types};
 use jobexpr_vm::{Cost, Opcode, Relation, Span, Value};
 
-use crate::Few;
+use crate::SmallVec;
 
 /// An expression, in the compiler's arena.
 pub type Expr<'c> = &'c Node<'c>;
 
-/// A variable that a binding or a loop introduces. One that is in scope at another's introduction
-/// has the lower number.
+/// A variable of a binding or a loop. Variables are numbered as they are introduced, so an outer one
+/// has a lower number than any inside it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Local(pub(crate) u32);
 
 impl Local {
-    /// Stands for all that only a run can know: inputs, and a host's functions.
-    pub(crate) const OUTSIDE: Self = Self(0);
-    /// Stands for no variable.
+    /// A pseudo-variable outside all others, for what only a run knows: inputs and a host's functions.
+    pub(crate) const RUN_TIME: Self = Self(0);
+    /// No variable. It is greater than all others, so `min` passes over it.
     pub(crate) const NONE: Self = Self(u32::MAX);
 }
 
@@ -30,10 +30,11 @@ pub struct Node<'c> {
     pub(crate) kind: Kind<'c>,
     /// Every type that its value can have; none if it always fails.
     pub types: Types,
-    /// Its source.
+    /// Its place in the source.
     pub span: Span,
-    /// The outermost variable that it reads and does not bind. With none, it can be folded.
-    pub(crate) reach: Local,
+    /// The outermost free variable: one that the node reads but does not bind itself. A node with
+    /// none can be folded.
+    pub(crate) outermost_free: Local,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +44,7 @@ pub(crate) enum Kind<'c> {
     Local(Local),
     /// The value of work that was done when compiling.
     Folded(Value<'c>, Cost),
-    /// Pays for work that was done when compiling, then makes the value of `then`.
+    /// Charges for work that was folded away, then gives the value of `then` as an owned value.
     After {
         cost: Cost,
         then: Expr<'c>,
@@ -58,13 +59,14 @@ pub(crate) enum Kind<'c> {
         target: Target,
         items: &'c [Item<'c>],
     },
-    /// Charges `cost`, then goes by the boolean `condition`.
+    /// Charges `cost`, then branches on the boolean `condition`.
     If {
         cost: u16,
         condition: Expr<'c>,
         then: Expr<'c>,
         otherwise: Expr<'c>,
     },
+    /// Evaluates `value` once, then `body`, which reads it as `local`.
     Let {
         local: Local,
         value: Expr<'c>,
@@ -141,7 +143,7 @@ impl<'c> Node<'c> {
         self.known().map(|(value, _)| value)
     }
 
-    /// The index of the input that this is, if it is no more than that.
+    /// The index of the input that this is, if it is just an input.
     pub fn as_input(&self) -> Option<usize> {
         if let Kind::Input(index) = self.kind { Some(index as usize) } else { None }
     }
@@ -153,17 +155,16 @@ impl<'c> Node<'c> {
 
     /// Whether the value can be the boolean `truth`.
     pub fn can_be(&self, truth: bool) -> bool {
-        let mut pending = Few::from_elem(self, 1);
+        let mut pending = SmallVec::from_elem(self, 1);
         while let Some(node) = pending.pop() {
             match node.kind {
                 Kind::If { then, otherwise, .. } => pending.extend([then, otherwise]),
                 Kind::After { then: last, .. } | Kind::Let { body: last, .. } => pending.push(last),
-                _ if node.value().map_or(node.types.admits(jobexpr_vm::types::Shape::BOOL), |value| {
-                    value.as_bool() == Some(truth)
-                }) =>
-                {
+                Kind::Constant(value) | Kind::Folded(value, _) if value.as_bool() == Some(truth) => {
                     return true;
                 }
+                Kind::Constant(_) | Kind::Folded(..) => {}
+                _ if node.types.admits(Shape::BOOL) => return true,
                 _ => {}
             }
         }
@@ -172,37 +173,43 @@ impl<'c> Node<'c> {
 }
 
 impl Kind<'_> {
-    /// See [`Node::reach`].
-    pub(crate) fn reach(&self) -> Local {
+    /// Computes [`Node::outermost_free`] from the children.
+    pub(crate) fn outermost_free(&self) -> Local {
         match *self {
             Self::Constant(_) | Self::Folded(..) => Local::NONE,
-            Self::Input(_) | Self::Separately(_) | Self::Results(_) => Local::OUTSIDE,
+            Self::Input(_) | Self::Separately(_) | Self::Results(_) => Local::RUN_TIME,
             Self::Local(local) => local,
-            Self::After { then, .. } => then.reach,
-            Self::Call { args, .. } => args.iter().map(|arg| arg.reach).min().unwrap_or(Local::NONE),
-            Self::Gather { items, .. } => reach_of_items(items),
+            Self::After { then, .. } => then.outermost_free,
+            Self::Call { args, .. } => args.iter().map(|arg| arg.outermost_free).min().unwrap_or(Local::NONE),
+            Self::Gather { items, .. } => outermost_free_in_items(items),
             Self::If { condition, then, otherwise, .. } => {
-                condition.reach.min(then.reach).min(otherwise.reach)
+                condition.outermost_free.min(then.outermost_free).min(otherwise.outermost_free)
             }
-            Self::Let { local, value, body } => value.reach.min(beyond(local, body.reach)),
-            Self::Reduce { source, start, total, item, step } => {
-                source.reach.min(start.reach).min(beyond(total.min(item), step.reach))
+            Self::Let { local, value, body } => {
+                value.outermost_free.min(free_outside(local, body.outermost_free))
             }
-            Self::Explain { body, note } => body.reach.min(note.reach),
+            Self::Reduce { source, start, total, item, step } => source
+                .outermost_free
+                .min(start.outermost_free)
+                .min(free_outside(total.min(item), step.outermost_free)),
+            Self::Explain { body, note } => body.outermost_free.min(note.outermost_free),
         }
     }
 }
 
-fn beyond(bound: Local, reach: Local) -> Local {
-    if reach < bound { reach } else { Local::NONE }
+/// `variable`, if it is still free outside the binding of `bound`.
+fn free_outside(bound: Local, variable: Local) -> Local {
+    if variable < bound { variable } else { Local::NONE }
 }
 
-fn reach_of_items(items: &[Item<'_>]) -> Local {
-    let reaches = items.iter().map(|item| match *item {
-        Item::One(expr) => expr.reach,
-        Item::Row(cells) => cells.iter().map(|cell| cell.reach).min().unwrap_or(Local::NONE),
-        Item::Each { local, source, body, .. } => source.reach.min(beyond(local, reach_of_items(body))),
-        Item::When { condition, body } => condition.reach.min(reach_of_items(body)),
+fn outermost_free_in_items(items: &[Item<'_>]) -> Local {
+    let variables = items.iter().map(|item| match *item {
+        Item::One(expr) => expr.outermost_free,
+        Item::Row(cells) => cells.iter().map(|cell| cell.outermost_free).min().unwrap_or(Local::NONE),
+        Item::Each { local, source, body, .. } => {
+            source.outermost_free.min(free_outside(local, outermost_free_in_items(body)))
+        }
+        Item::When { condition, body } => condition.outermost_free.min(outermost_free_in_items(body)),
     });
-    reaches.min().unwrap_or(Local::NONE)
+    variables.min().unwrap_or(Local::NONE)
 }

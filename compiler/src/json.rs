@@ -6,7 +6,7 @@ use std::borrow::Cow;
 
 use jobexpr_vm::{Error, Result, Span, error, excerpt};
 
-use crate::Few;
+use crate::SmallVec;
 
 /// One step through a JSON text. Inside a map, each value follows a `String` that is its key.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,13 +49,13 @@ pub struct Parser<'s> {
     offset: usize,
     state: State,
     /// The closing bracket of each list and map that is open, outermost first.
-    open: Few<u8>,
+    open: SmallVec<u8>,
 }
 
 impl<'s> Parser<'s> {
     /// A parser at the start of `text`.
     pub fn new(text: &'s str) -> Self {
-        Self { text, offset: 0, state: State::Start, open: Few::new() }
+        Self { text, offset: 0, state: State::Start, open: SmallVec::new() }
     }
 
     /// The next event and its place. Once the value is complete, call [`finish`](Self::finish) instead.

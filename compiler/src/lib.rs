@@ -36,5 +36,5 @@ pub use scope::{Scope, Symbol, Usage};
 
 use stack::descend;
 
-/// A vector that mostly holds so few items that it needs no allocation.
-type Few<T> = smallvec::SmallVec<[T; 8]>;
+/// A vector that holds up to eight items without allocating.
+type SmallVec<T> = smallvec::SmallVec<[T; 8]>;

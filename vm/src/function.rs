@@ -31,12 +31,31 @@ pub struct Builtin {
     pub prepare: Option<Prepare>,
     /// The result type, where the signature cannot say it.
     pub typing: Option<Typing>,
+    /// What a front end may assume about it, if that is more than the signature says.
+    pub role: Option<Role>,
+}
+
+/// A property of a built-in that a front end relies on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// It gives a boolean unless it fails.
+    Predicate,
+    /// It makes a list of its arguments.
+    MakeList,
+    /// It joins two lists.
+    Concatenate,
+    /// It joins the lists in a list.
+    Flatten,
+    /// It gives the least or the greatest of its arguments.
+    Extremum,
+    /// It writes its argument as text.
+    ToText,
 }
 
 impl Builtin {
     /// A built-in that costs one operation.
     pub const fn new(signature: &'static str, body: Body) -> Self {
-        Self { signature, body, cost: 1, instruction: None, prepare: None, typing: None }
+        Self { signature, body, cost: 1, instruction: None, prepare: None, typing: None, role: None }
     }
 
     /// Marks a step that users did not write as a call, such as a conversion: it costs nothing itself.
@@ -66,6 +85,17 @@ impl Builtin {
     pub const fn typed_by(mut self, typing: Typing) -> Self {
         self.typing = Some(typing);
         self
+    }
+
+    /// Sets [`role`](Self::role).
+    pub const fn with_role(mut self, role: Role) -> Self {
+        self.role = Some(role);
+        self
+    }
+
+    /// Whether it was declared with this role.
+    pub fn has_role(&self, role: Role) -> bool {
+        self.role == Some(role)
     }
 
     /// The name that starts the signature.

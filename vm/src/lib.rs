@@ -34,7 +34,7 @@ pub use context::{Context, Revision, Settings, unmetered};
 pub use error::{Cause, Error, ErrorKind, Result, Span};
 pub use execute::evaluate_constant;
 pub use frozen::Frozen;
-pub use function::{Builtin, Callee, FromValue, Function, IntoValue};
+pub use function::{Builtin, Callee, FromValue, Function, IntoValue, Role};
 pub use instruction::{Instruction, Opcode, Operand, Relation, Slot};
 pub use limits::{Cost, Limits};
 pub use machine::{Inputs, Machine, Outcome};

@@ -63,13 +63,17 @@ impl<'f, 'c> Frontend<'f, 'c> {
 
     /// A use of the host's symbol `name`, if there is one.
     pub fn symbol(&mut self, name: &str, span: Span) -> Option<Expr<'c>> {
-        self.usage.as_mut().map(|usage| usage.symbols.insert(name.to_owned()));
+        if let Some(usage) = &mut self.usage {
+            usage.symbols.insert(name.to_owned());
+        }
         self.scope.get(name).map(|symbol| self.builder.symbol(symbol, span))
     }
 
     /// Notes that the source calls `name`.
     pub fn mention_function(&mut self, name: &str) {
-        self.usage.as_mut().map(|usage| usage.functions.insert(name.to_owned()));
+        if let Some(usage) = &mut self.usage {
+            usage.functions.insert(name.to_owned());
+        }
     }
 
     /// A call of a built-in that may give anything.
@@ -85,7 +89,7 @@ impl<'f, 'c> Frontend<'f, 'c> {
     /// The host's function `name`, if there is one, with its result put in the language's form.
     pub fn host(&self, name: &str, rules: ValueRules) -> Option<Callee> {
         let function = Arc::clone(&self.hosts.get(name)?.function);
-        Some(Callee::Object(Arc::new(Admitting { function, rules })))
+        Some(Callee::Object(Arc::new(HostCall { function, rules })))
     }
 
     /// `a and b`, or with `stops_on` true `a or b`, for two booleans.
@@ -118,12 +122,13 @@ impl<'c> Scope<'c> for NoSymbols {
     }
 }
 
-struct Admitting {
+/// A host's function, whose result is checked and converted by the language's rules for values.
+struct HostCall {
     function: Arc<dyn Function>,
     rules: ValueRules,
 }
 
-impl Function for Admitting {
+impl Function for HostCall {
     fn name(&self) -> &str {
         self.function.name()
     }

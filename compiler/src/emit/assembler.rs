@@ -2,20 +2,20 @@
 
 use jobexpr_vm::{Callee, Code, Cost, Instruction, Opcode, Result, Slot, Span, Value, bail};
 
-use crate::Few;
+use crate::SmallVec;
 
 /// Until the constants and inputs are all known, the stack is numbered from here.
 const PROVISIONAL_STACK_START: Slot = 1 << 14;
 
 /// A run copies this many constants into its frame at most. Others are loaded when they are needed.
-const MOST_FRAME_CONSTANTS: usize = 128;
+const MAX_FRAME_CONSTANTS: usize = 128;
 
 /// Most programs have no more instructions than this, and no more slots.
-const USUAL_COUNT: usize = 16;
+const INITIAL_COUNT: usize = 16;
 
-/// A place in the code. The jumps to it are known before it is.
+/// The target of forward jumps. It lists them, so that they can be patched once it is placed.
 #[derive(Default)]
-pub struct Label(Few<usize>);
+pub struct Label(SmallVec<usize>);
 
 /// The code so far.
 pub struct Assembler<'c> {
@@ -23,13 +23,14 @@ pub struct Assembler<'c> {
     /// The frame below the stack; an input's slot holds null.
     fixed: Vec<Value<'c>>,
     /// The slots among those that hold constants.
-    constant_slots: Few<Slot>,
+    constant_slots: SmallVec<Slot>,
     input_slots: hashbrown::HashMap<u32, Slot>,
+    /// The constants that did not fit in the frame.
     loaded: Vec<Value<'c>>,
     /// The first free slot of the stack.
     pub top: Slot,
     /// Operations to charge with the next instruction.
-    unpaid: u64,
+    pending_cost: u64,
     span: Span,
     is_too_large: bool,
 }
@@ -38,16 +39,16 @@ impl<'c> Assembler<'c> {
     pub fn new() -> Self {
         Self {
             code: Code {
-                instructions: Vec::with_capacity(USUAL_COUNT),
-                spans: Vec::with_capacity(USUAL_COUNT),
+                instructions: Vec::with_capacity(INITIAL_COUNT),
+                spans: Vec::with_capacity(INITIAL_COUNT),
                 ..Code::default()
             },
-            fixed: Vec::with_capacity(USUAL_COUNT),
-            constant_slots: Few::new(),
+            fixed: Vec::with_capacity(INITIAL_COUNT),
+            constant_slots: SmallVec::new(),
             input_slots: hashbrown::HashMap::new(),
             loaded: Vec::new(),
             top: PROVISIONAL_STACK_START,
-            unpaid: 0,
+            pending_cost: 0,
             span: Span::default(),
             is_too_large: false,
         }
@@ -60,18 +61,20 @@ impl<'c> Assembler<'c> {
 
     /// Charges `operations` before whatever comes next.
     pub fn charge(&mut self, operations: u64, span: Span) {
-        (self.unpaid, self.span) = (self.unpaid + operations, span);
+        (self.pending_cost, self.span) = (self.pending_cost + operations, span);
     }
 
+    /// Appends an instruction, which also charges the pending cost.
     pub fn push(&mut self, instruction: Instruction, span: Span) {
-        let mut instruction = Some(instruction);
-        while instruction.is_some() {
-            let cost = u16::try_from(self.unpaid).unwrap_or(u16::MAX);
-            self.unpaid -= u64::from(cost);
-            let next = instruction.take_if(|_| self.unpaid == 0).unwrap_or(Instruction::new(Opcode::Charge));
-            self.code.instructions.push(Instruction { cost, ..next });
+        // An instruction's cost has 16 bits. A larger one is spread over `Charge` instructions.
+        while self.pending_cost > u16::MAX.into() {
+            self.pending_cost -= u64::from(u16::MAX);
+            self.code.instructions.push(Instruction { cost: u16::MAX, ..Instruction::new(Opcode::Charge) });
             self.code.spans.push(span);
         }
+        let cost = std::mem::take(&mut self.pending_cost) as u16;
+        self.code.instructions.push(Instruction { cost, ..instruction });
+        self.code.spans.push(span);
     }
 
     /// Pushes an instruction whose target is `label`.
@@ -80,9 +83,9 @@ impl<'c> Assembler<'c> {
         label.0.push(self.position() - 1);
     }
 
-    /// Puts `label` here. What is unpaid belongs to the code before it alone.
+    /// Puts `label` here. A pending cost is charged first, since code that jumps here must not pay it.
     pub fn place(&mut self, label: Label) {
-        if self.unpaid > 0 && !label.0.is_empty() {
+        if self.pending_cost > 0 && !label.0.is_empty() {
             self.push(Instruction::new(Opcode::Charge), self.span);
         }
         for jump in label.0 {
@@ -98,7 +101,7 @@ impl<'c> Assembler<'c> {
         slot
     }
 
-    fn fix(&mut self, value: Value<'c>) -> Slot {
+    fn add_fixed_slot(&mut self, value: Value<'c>) -> Slot {
         self.is_too_large |= self.fixed.len() >= PROVISIONAL_STACK_START.into();
         self.fixed.push(value);
         (self.fixed.len() - 1) as Slot
@@ -109,7 +112,7 @@ impl<'c> Assembler<'c> {
         if let Some(&slot) = self.input_slots.get(&index) {
             return slot;
         }
-        let slot = self.fix(Value::Null);
+        let slot = self.add_fixed_slot(Value::Null);
         self.input_slots.insert(index, slot);
         self.code.inputs.push((slot, index));
         slot
@@ -126,8 +129,8 @@ impl<'c> Assembler<'c> {
         {
             return slot;
         }
-        if self.constant_slots.len() < MOST_FRAME_CONSTANTS {
-            let slot = self.fix(value);
+        if self.constant_slots.len() < MAX_FRAME_CONSTANTS {
+            let slot = self.add_fixed_slot(value);
             self.constant_slots.push(slot);
             return slot;
         }

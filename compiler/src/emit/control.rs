@@ -25,7 +25,7 @@ impl<'c> Emitter<'c, '_> {
             }
             Kind::Constant(_) => {}
             Kind::After { cost, then } => {
-                self.pay(cost, span);
+                self.charge_folded(cost, span);
                 self.jump_when(truth, then, label);
             }
             Kind::Let { local, value, body } if !has_footprint(value) => {
@@ -34,7 +34,7 @@ impl<'c> Emitter<'c, '_> {
             }
             Kind::If { cost, condition, then, otherwise } => {
                 self.out.charge(cost.into(), span);
-                self.jump_through(truth, condition, [otherwise, then], label);
+                self.jump_when_choice(truth, condition, then, otherwise, label);
             }
             Kind::Call {
                 target: Target { instruction: Some((Opcode::Not, _)), cost, .. },
@@ -61,28 +61,38 @@ impl<'c> Emitter<'c, '_> {
         self.out.jump(Instruction { a, ..op(opcode) }, label, condition.span);
     }
 
-    /// [`jump_when`](Self::jump_when) for a choice between two booleans, indexed by `condition`. In
-    /// `and` and `or` one of them is a literal, and `condition` can then jump for it.
-    fn jump_through(&mut self, truth: bool, condition: Expr<'c>, branches: [Expr<'c>; 2], label: &mut Label) {
+    /// [`jump_when`](Self::jump_when) for `then if condition else otherwise`, where both are booleans.
+    /// In `and` and `or` one of them is a literal, so `condition` can jump straight to the outcome.
+    fn jump_when_choice(
+        &mut self,
+        truth: bool,
+        condition: Expr<'c>,
+        then: Expr<'c>,
+        otherwise: Expr<'c>,
+        label: &mut Label,
+    ) {
         let mut end = Label::default();
-        let literal = |side: bool| match branches[usize::from(side)].kind {
-            Kind::Constant(value) => Some((side, value.as_bool()?)),
+        let literal = |branch: Expr<'c>| match branch.kind {
+            Kind::Constant(value) => value.as_bool(),
             _ => None,
         };
-        if let Some((side, value)) = literal(false).or(literal(true)) {
-            self.jump_when(side, condition, if value == truth { label } else { &mut end });
-            self.jump_when(truth, branches[usize::from(!side)], label);
+        if let Some(value) = literal(otherwise) {
+            self.jump_when(false, condition, if value == truth { label } else { &mut end });
+            self.jump_when(truth, then, label);
+        } else if let Some(value) = literal(then) {
+            self.jump_when(true, condition, if value == truth { label } else { &mut end });
+            self.jump_when(truth, otherwise, label);
         } else {
             let failed = self.test(0, condition);
-            self.jump_when(truth, branches[1], label);
+            self.jump_when(truth, then, label);
             self.out.jump(op(Opcode::Jump), &mut end, condition.span);
             self.out.place(failed);
-            self.jump_when(truth, branches[0], label);
+            self.jump_when(truth, otherwise, label);
         }
         self.out.place(end);
     }
 
-    /// Makes one of two values.
+    /// Evaluates `then` or `otherwise`, into the same slot.
     pub(super) fn choose(&mut self, cost: u16, condition: Expr<'c>, then: Expr<'c>, otherwise: Expr<'c>) {
         let (to, mut end) = (self.out.top, Label::default());
         let failed = self.test(cost, condition);
@@ -125,24 +135,24 @@ impl<'c> Emitter<'c, '_> {
         }
     }
 
-    /// A short constant's footprint goes into the instruction, so that a run need not find it.
+    /// Pushes one argument. A short constant's size goes into the instruction, so a run need not measure it.
     fn push_argument(&mut self, extra_bytes: usize, mut place: Place, expr: Expr<'c>) {
         let mut bytes = size_of::<Value>() + extra_bytes;
         if let Kind::Constant(value) = expr.kind
             && value.footprint() <= u16::MAX.into()
         {
-            (bytes, place.is_held) = (bytes + value.footprint(), true);
+            (bytes, place.is_owned) = (bytes + value.footprint(), true);
         }
         self.consume(Instruction { index: bytes as u32, ..op(Opcode::Push) }, place, expr);
     }
 
-    /// Calls `guard` on a value for its error alone.
+    /// Calls `guard` on a value. Its result is ignored: it is there to fail.
     fn check(&mut self, guard: &'static Builtin, a: Slot, source: Expr<'c>) {
         let index = self.out.function(Callee::Builtin(guard));
         self.out.push(Instruction { to: self.out.top, a, index, ..op(Opcode::Call1) }, source.span);
     }
 
-    /// Emits `body` for each `item` of the value in `a`. The test comes last, to save a jump a turn.
+    /// Emits `body` for each `item` of the value in `a`. The test comes last, which saves a jump in each iteration.
     fn repeat(&mut self, item: Local, a: Slot, source: Expr<'c>, body: impl FnOnce(&mut Self)) {
         let (cursor, to, mut next) = (self.out.allocate(), self.out.allocate(), Label::default());
         self.locals.insert(item, to);
@@ -163,7 +173,7 @@ impl<'c> Emitter<'c, '_> {
         let to = self.out.top;
         let list = self.operand(source);
         let mut sum = self.make(start);
-        sum.is_held = true;
+        sum.is_owned = true;
         self.locals.insert(total, sum.slot);
         self.repeat(item, list.slot, source, |this| {
             let next = this.make(step);

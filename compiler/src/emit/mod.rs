@@ -1,7 +1,7 @@
 //! From the IR to instructions.
 //!
 //! An instruction that allocates always writes the top of the stack, and every slot below that is
-//! live. A collection relies on both.
+//! live. The garbage collector relies on both to find its roots.
 
 mod assembler;
 mod control;
@@ -16,7 +16,7 @@ use crate::ir::{Kind, Target};
 use crate::{Expr, Local, descend};
 
 /// The most arguments that a call names as slots. More are pushed one by one.
-pub const MOST_OPERANDS: usize = 8;
+pub const MAX_OPERANDS: usize = 8;
 
 /// The code that evaluates `root`, and its constants as a `Program` holds them.
 pub fn emit<'c>(
@@ -42,13 +42,14 @@ struct Emitter<'c, 'f> {
 struct Place {
     slot: Slot,
     /// Whether it counts as live memory, which its consumer must release.
-    is_held: bool,
+    is_owned: bool,
 }
 
 fn op(opcode: Opcode) -> Instruction {
     Instruction::new(opcode)
 }
 
+/// Whether the value may take memory beyond its slot, as a string or a list does.
 fn has_footprint(expr: Expr<'_>) -> bool {
     match expr.kind {
         Kind::Constant(value) | Kind::Folded(value, _) => value.footprint() > 0,
@@ -63,7 +64,7 @@ impl<'c> Emitter<'c, '_> {
         let top = self.out.top;
         descend(|| match expr.kind {
             Kind::After { cost, then } => {
-                self.pay(cost, expr.span);
+                self.charge_folded(cost, expr.span);
                 self.tail(then);
             }
             Kind::If { cost, condition, then, otherwise } => {
@@ -95,9 +96,9 @@ impl<'c> Emitter<'c, '_> {
         self.out.top = top;
     }
 
-    /// Emits an instruction that takes over `place`, and counts its memory unless that was done.
+    /// Emits an instruction that takes ownership of `place`. It counts the memory of a borrowed value.
     fn consume(&mut self, consumer: Instruction, place: Place, expr: Expr<'c>) {
-        let is_counted = place.is_held || !has_footprint(expr);
+        let is_counted = place.is_owned || !has_footprint(expr);
         self.out.push(Instruction { a: place.slot, consumes: is_counted.into(), ..consumer }, expr.span);
     }
 
@@ -112,15 +113,15 @@ impl<'c> Emitter<'c, '_> {
                 self.out.constant(value, expr.span)
             }
             Kind::After { cost, then } if !has_footprint(then) && self.hoisted.memo(expr).is_none() => {
-                self.pay(cost, expr.span);
+                self.charge_folded(cost, expr.span);
                 return descend(|| self.operand(then));
             }
             _ => return self.make(expr),
         };
-        Place { slot, is_held: false }
+        Place { slot, is_owned: false }
     }
 
-    /// Evaluates `expr` into the next slot of the stack, as a made value.
+    /// Evaluates `expr` into the next slot of the stack, as an owned value.
     fn make(&mut self, expr: Expr<'c>) -> Place {
         let Some(c) = self.hoisted.memo(expr) else { return self.compute(expr) };
         let mut recalled = Label::default();
@@ -131,6 +132,7 @@ impl<'c> Emitter<'c, '_> {
         place
     }
 
+    /// Like [`make`](Self::make), but without looking for a memo of `expr`.
     fn compute(&mut self, expr: Expr<'c>) -> Place {
         let (to, span) = (self.out.top, expr.span);
         descend(|| match expr.kind {
@@ -144,7 +146,7 @@ impl<'c> Emitter<'c, '_> {
             }
             Kind::Folded(value, cost) => self.replay(value, cost, span),
             Kind::After { cost, then } => {
-                self.pay(cost, span);
+                self.charge_folded(cost, span);
                 self.make(then);
             }
             Kind::Call { target, args } => {
@@ -178,12 +180,12 @@ impl<'c> Emitter<'c, '_> {
             Kind::Results(_) => self.tail(expr),
         });
         self.out.top = to;
-        Place { slot: self.out.allocate(), is_held: has_footprint(expr) }
+        Place { slot: self.out.allocate(), is_owned: has_footprint(expr) }
     }
 
     /// Evaluates the arguments of a call, and gives the instruction that makes it.
     fn call(&mut self, target: Target, args: &[Expr<'c>], span: Span) -> Instruction {
-        let mut places = [Place { slot: 0, is_held: false }; MOST_OPERANDS];
+        let mut places = [Place { slot: 0, is_owned: false }; MAX_OPERANDS];
         for (place, &arg) in places.iter_mut().zip(args) {
             *place = self.operand(arg);
         }
@@ -203,7 +205,8 @@ impl<'c> Emitter<'c, '_> {
         };
         for (position, place) in places.into_iter().enumerate() {
             if call.opcode.allocates() {
-                call.consumes |= u8::from(place.is_held) << position
+                // The instruction releases its owned arguments itself, once it has made its result.
+                call.consumes |= u8::from(place.is_owned) << position
             } else {
                 self.release(place, span)
             }
@@ -219,7 +222,7 @@ impl<'c> Emitter<'c, '_> {
     }
 
     fn release(&mut self, place: Place, span: Span) {
-        if place.is_held {
+        if place.is_owned {
             self.out.push(Instruction { a: place.slot, ..op(Opcode::Drop) }, span);
         }
     }
@@ -234,7 +237,7 @@ impl<'c> Emitter<'c, '_> {
     }
 
     /// Charges for folded work whose value is not needed.
-    fn pay(&mut self, cost: Cost, span: Span) {
+    fn charge_folded(&mut self, cost: Cost, span: Span) {
         if cost.peak_memory == 0 {
             self.out.charge(cost.operations, span)
         } else {

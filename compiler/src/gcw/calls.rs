@@ -53,9 +53,9 @@ impl<'c> Parser<'_, '_, 'c> {
 
     fn unknown_function(&mut self, name: &str, span: Span) -> Expr<'c> {
         /// A file may declare any number, and have as many unknown names.
-        const MOST_DECLARED: usize = 64;
+        const MAX_DECLARED: usize = 64;
         let hosts = self.frontend.hosts.keys().map(String::as_str);
-        let declared = self.declared.keys().copied().take(MOST_DECLARED);
+        let declared = self.declared.keys().copied().take(MAX_DECLARED);
         let known =
             || hosts.chain(declared).chain(functions().map(|builtin: &Builtin| -> &str { builtin.name() }));
         let suggestion = self.frontend.builder.suggestion(name, known);

@@ -13,7 +13,7 @@ pub struct Construct<'c> {
     object: Json<'c>,
 }
 
-/// What stands for a key that is left out.
+/// The default for a key that is left out. With `Fault`, the key is required.
 #[derive(Clone, Copy)]
 pub enum Omitted {
     Fault,

@@ -5,7 +5,7 @@ use jobexpr_vm::{Arena, Result, Span, Value, error};
 
 use crate::dynamic::MAX_NESTING;
 use crate::json::{Event, Parser};
-use crate::{Few, descend};
+use crate::{SmallVec, descend};
 
 /// The longest source.
 const MAX_SOURCE_BYTES: usize = 32 << 20;
@@ -130,7 +130,7 @@ struct Open {
 /// The object with these alternating keys and values.
 fn object<'c>(items: &[Json<'c>], arena: &'c Arena) -> Form<'c> {
     // In reverse, so that the last of several equal keys is the one that stays.
-    let mut members: Few<Member<'c>> =
+    let mut members: SmallVec<Member<'c>> =
         items.rchunks_exact(2).map(|pair| (pair[0].as_str().unwrap_or_default(), pair[1])).collect();
     members.sort_by_key(|member| member.0);
     members.dedup_by_key(|member| member.0);

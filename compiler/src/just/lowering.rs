@@ -168,7 +168,8 @@ impl<'l, 'f, 'c> Lowering<'l, 'f, 'c> {
         lowered
     }
 
-    /// What `lower` makes of each part, or else the part as data. `None` if all of them are data.
+    /// Lowers each part with `lower`. A part for which that gives `None` is plain data, and becomes a
+    /// constant. If all are, this gives `None`, so that the caller can make one constant of the whole.
     pub fn items(
         &mut self,
         parts: impl Iterator<Item = Json<'c>> + Clone,

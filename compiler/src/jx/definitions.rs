@@ -1,7 +1,7 @@
 //! A workflow's `define`: names for expressions that are evaluated where they are used.
 //!
-//! So a loop variable at the place of use reaches into the expression. Most expressions mention none,
-//! and those are evaluated once and then read as symbols.
+//! A definition therefore sees the loop variables at the place of its use. Most definitions mention no
+//! loop variable. Those are evaluated once, and then read as symbols.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
@@ -14,7 +14,7 @@ use super::{Kind, NodeId, Tree};
 #[derive(Debug, Default)]
 pub struct Definitions {
     pub(super) by_name: HashMap<Box<str>, Definition>,
-    /// Each after those that it mentions, where there is no cycle.
+    /// The names in dependency order: each comes after those that it mentions, except in a cycle.
     order: Vec<Box<str>>,
 }
 
@@ -27,7 +27,8 @@ pub(super) struct Definition {
     pub is_evaluated: bool,
 }
 
-/// One of 64 bits for a name. When two share a bit, an entry is only evaluated more often than needed.
+/// A name's bit in a Bloom filter. If two names share a bit, a definition is merely evaluated more often
+/// than it needs to be.
 pub(super) fn mask(name: &str) -> u64 {
     1 << (BuildHasherDefault::<DefaultHasher>::default().hash_one(name) % 64)
 }
@@ -58,13 +59,13 @@ impl Definitions {
         let mut unvisited: HashMap<_, _> = entries.clone().into_iter().collect();
         let mut masks: HashMap<&str, u64> = HashMap::new();
         let mut definitions = Self::default();
-        // A search in depth. Each frame is an entry, the names that it has yet to look at, and its mask.
+        // A depth-first search. Each frame has a name, its node, the names left to visit, and its mask so far.
         let mut path: Vec<(&str, NodeId, Vec<Option<&str>>, u64)> = Vec::new();
         for (root, _) in entries {
             let mut next = Some(root);
             loop {
                 if let Some((name, node)) = next.take().and_then(|name| unvisited.remove_entry(name)) {
-                    // Until its search ends, whatever meets it again is in a cycle, and may mention anything.
+                    // Meeting this name again before its search ends means a cycle, which may mention anything.
                     masks.insert(name, u64::MAX);
                     path.push((name, node, mentions(tree, node), 0));
                 }
@@ -103,6 +104,8 @@ impl Definitions {
 
     /// Says that from now on the scope has the value of this entry.
     pub fn set_evaluated(&mut self, name: &str) {
-        self.by_name.get_mut(name).into_iter().for_each(|definition| definition.is_evaluated = true);
+        if let Some(definition) = self.by_name.get_mut(name) {
+            definition.is_evaluated = true;
+        }
     }
 }

@@ -5,7 +5,7 @@ use jobexpr_vm::builtins::jx::operators::SLICE;
 use jobexpr_vm::builtins::jx::syntax::{CONDITION, ERROR, IS_FALSE, IS_TRUE, ITERABLE, OBJECT, UNDECIDED};
 use jobexpr_vm::builtins::jx::{FUNCTIONS, Fault, VALUES};
 use jobexpr_vm::types::Types;
-use jobexpr_vm::{Builtin, Callee, Error, Result, Span, Value, error, excerpt};
+use jobexpr_vm::{Builtin, Callee, Error, Result, Role, Span, Value, error, excerpt};
 
 use super::scoped::Binder;
 use super::{Clause, Definitions, Entry, Kind, NodeId, Tree};
@@ -15,7 +15,7 @@ use crate::{Expr, Item, descend};
 /// How many operators and definitions may build on one another.
 const MAX_DEPTH: usize = 10_000;
 
-/// How much larger than its source an expression may become, as definitions are put in their places.
+/// How much larger than its source an expression may become, as definitions are inlined.
 const MAX_GROWTH: usize = 500_000;
 
 /// The lowering of one expression of a tree.
@@ -25,7 +25,7 @@ pub struct Lowering<'w, 'l, 'f, 'c> {
     pub(super) definitions: &'l Definitions,
     /// What binds names here, outermost first.
     pub(super) binders: Vec<Binder<'l, 'c>>,
-    /// The definitions that are being put in place.
+    /// The definitions that are being inlined, outermost first.
     pub(super) open_definitions: Vec<&'l str>,
     depth: usize,
     steps_left: usize,
@@ -51,7 +51,8 @@ impl<'w, 'l, 'f, 'c> Lowering<'w, 'l, 'f, 'c> {
         self.binders.push(Binder::Variable(name, value));
     }
 
-    /// Counts work on the program, of which there can be far more than there is source.
+    /// Counts `steps` against the limit on the program's size. Definitions are inlined at each use, so
+    /// the program can be far larger than its source.
     pub(super) fn spend(&mut self, steps: usize, span: Span) -> Result<()> {
         let too_large = || {
             error!(
@@ -119,9 +120,7 @@ impl<'w, 'l, 'f, 'c> Lowering<'w, 'l, 'f, 'c> {
     fn is_boolean(&self, node: NodeId) -> bool {
         match self.tree.kind(node) {
             Kind::Scalar(value) => value.as_bool().is_some(),
-            Kind::Unary(operator, _) | Kind::Binary(operator, ..) => {
-                operator.signature.starts_with(['=', '!', '<', '>', 'n'])
-            }
+            Kind::Unary(operator, _) | Kind::Binary(operator, ..) => operator.has_role(Role::Predicate),
             kind => matches!(kind, Kind::Logic(..)),
         }
     }
@@ -136,7 +135,8 @@ impl<'w, 'l, 'f, 'c> Lowering<'w, 'l, 'f, 'c> {
         Ok(if self.is_boolean(node) { value } else { self.frontend.test(check, &[value], value.span) })
     }
 
-    /// A left operand that does not decide the result is checked together with the right one.
+    /// Lowers `and` or `or`. If the left operand does not decide the result, the right one is evaluated,
+    /// and only then are both checked to be booleans.
     fn logic(&mut self, is_or: bool, left: NodeId, right: NodeId, span: Span) -> Result<Expr<'c>> {
         let first = self.expression(left)?;
         if self.is_boolean(left) && self.is_boolean(right) {
@@ -203,6 +203,7 @@ impl<'w, 'l, 'f, 'c> Lowering<'w, 'l, 'f, 'c> {
         Ok(self.frontend.builder.gather(callee, cost, &items, Types::ANY, span))
     }
 
+    /// The arguments that `entry` gives, inside one loop for each of its `clauses`.
     fn repeated(&mut self, entry: &'l Entry, clauses: &'l [Clause]) -> Result<Vec<Item<'c>>> {
         let Some((clause, inner)) = clauses.split_first() else {
             return entry

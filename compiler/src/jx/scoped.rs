@@ -22,7 +22,7 @@ pub enum Binder<'l, 'c> {
 }
 
 /// The arguments, if none is a comprehension.
-fn plain(args: &[Entry]) -> Option<Vec<NodeId>> {
+fn plain_arguments(args: &[Entry]) -> Option<Vec<NodeId>> {
     args.iter().map(|arg| arg.clauses.is_empty().then_some(arg.value)).collect()
 }
 
@@ -106,14 +106,14 @@ impl<'l, 'c> Lowering<'_, 'l, '_, 'c> {
     /// The name of the error for a definition that depends on itself.
     pub const CYCLE: &'static str = "define cycle";
 
-    fn misuse(&mut self, usage: &str, span: Span) -> Result<Expr<'c>> {
+    fn wrong_arguments(&mut self, usage: &str, span: Span) -> Result<Expr<'c>> {
         Ok(self.raise(Fault::InvalidArguments.error(format_args!("expected {usage}")), span))
     }
 
     /// `select` and `project`, whose second argument sees the fields of each object in the first.
     pub(super) fn over_rows(&mut self, name: &str, args: &'l [Entry], span: Span) -> Result<Expr<'c>> {
-        let Some(&[rows, each]) = plain(args).as_deref() else {
-            return self.misuse(&format!("{name}(array, expression)"), span);
+        let Some(&[rows, each]) = plain_arguments(args).as_deref() else {
+            return self.wrong_arguments(&format!("{name}(array, expression)"), span);
         };
         let source = self.expression(rows)?;
         let (local, row) = self.frontend.builder.local(Types::ANY, span);
@@ -132,10 +132,10 @@ impl<'l, 'c> Lowering<'_, 'l, '_, 'c> {
     }
 
     pub(super) fn template(&mut self, args: &'l [Entry], span: Span) -> Result<Expr<'c>> {
-        let (text, fields) = match plain(args).as_deref() {
+        let (text, fields) = match plain_arguments(args).as_deref() {
             Some(&[text]) => (text, None),
             Some(&[text, fields]) => (text, Some(fields)),
-            _ => return self.misuse("template(string[, object])", span),
+            _ => return self.wrong_arguments("template(string[, object])", span),
         };
         let computed = self.expression(text)?;
         let computed = self.frontend.builder.bind(computed);
@@ -168,7 +168,8 @@ impl<'l, 'c> Lowering<'_, 'l, '_, 'c> {
         Ok(self.frontend.call(&INTERPOLATE, &parts, span))
     }
 
-    /// Any name may be wanted, so all are passed: but of the definitions, only the literals.
+    /// The text is known only in a run and may mention any name, so every name is passed with its value.
+    /// Definitions are passed only if they are literals.
     fn computed_template(&mut self, text: Expr<'c>, span: Span) -> Result<Expr<'c>> {
         let mut args = vec![text];
         for binder in self.binders.iter().rev() {

@@ -6,7 +6,7 @@ use jobexpr_vm::{Builtin, Span, Value};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NodeId(u32);
 
-/// Nodes, each after all that it holds.
+/// The nodes in post-order: each comes after its children.
 #[derive(Debug, Default)]
 pub struct Tree(Vec<Node>);
 
@@ -105,7 +105,7 @@ impl Tree {
             .collect()
     }
 
-    /// What `node` and all that it holds are.
+    /// The kinds of `node` and of all its descendants.
     pub(super) fn within(&self, node: NodeId) -> impl Iterator<Item = &Kind> {
         let start = self.span(node).start;
         self.0[..=node.0 as usize]

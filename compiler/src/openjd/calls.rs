@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use jobexpr_vm::builtins::openjd::syntax::INT_TO_FLOAT;
-use jobexpr_vm::builtins::openjd::{CallStyle, Dispatch, Library, Overloads, Resolution};
+use jobexpr_vm::builtins::openjd::{CallStyle, Dispatch, Library, Overload, Overloads, Resolution};
 use jobexpr_vm::types::{Shape, Types};
-use jobexpr_vm::{Callee, Error, Revision, Span, Value, error, excerpt};
+use jobexpr_vm::{Callee, Error, Revision, Role, Span, Value, error, excerpt};
 use ruff_python_ast as ast;
 use ruff_text_size::Ranged;
 
 use super::lower::Lowering;
-use crate::{Expr, Few, Mode};
+use crate::{Expr, Mode, SmallVec};
 
 pub fn property_name(name: &str) -> String {
     format!("__property_{name}__")
@@ -20,11 +20,15 @@ fn properties(library: &Library) -> impl Iterator<Item = &str> {
     library.names().filter_map(|name| name.strip_prefix("__property_")?.strip_suffix("__"))
 }
 
+fn has_role(overload: &Overload, role: Role) -> bool {
+    overload.builtin().is_some_and(|builtin| builtin.has_role(role))
+}
+
 impl<'c> Lowering<'_, 'c> {
     pub fn operator(&mut self, name: &str, args: &[Expr<'c>], style: CallStyle, span: Span) -> Expr<'c> {
         match self.library.get(name) {
-            Some(overloads) => self.apply(name, overloads, args, style, span),
-            None => self.builder.raise(Error::internal(), span),
+            Some(overloads) => self.apply(overloads, args, style, span),
+            None => self.builder.raise(error!(Internal, "the library has no operator {name}"), span),
         }
     }
 
@@ -33,12 +37,12 @@ impl<'c> Lowering<'_, 'c> {
             ast::Expr::Attribute(method) => (method.attr.range(), Some(&*method.value)),
             function => (function.range(), None),
         };
-        let args: Few<_> =
+        let args: SmallVec<_> =
             receiver.into_iter().chain(&call.arguments.args).map(|arg| self.lower(arg)).collect();
         let style = if receiver.is_some() { CallStyle::Method } else { CallStyle::Function };
         let (span, name_span, name) = (self.span(call), self.span(&name), &self.source[name]);
         match self.library.get(name).filter(|_| !name.starts_with("__")) {
-            Some(overloads) => self.apply(name, overloads, &args, style, span),
+            Some(overloads) => self.apply(overloads, &args, style, span),
             None => {
                 let error = self.unknown_function(name);
                 self.builder.raise(error, name_span)
@@ -66,13 +70,7 @@ impl<'c> Lowering<'_, 'c> {
         let library = self.library;
         let error = match library.get(&property_name(name)) {
             Some(overloads) => {
-                return self.apply(
-                    name,
-                    overloads,
-                    &[value],
-                    CallStyle::Exact,
-                    value.span.through(name_span),
-                );
+                return self.apply(overloads, &[value], CallStyle::Exact, value.span.through(name_span));
             }
             None if !name.starts_with("__") && library.get(name).is_some() => {
                 error!(Name, "'{name}' is a function; call it, as in .{name}()")
@@ -108,20 +106,19 @@ impl<'c> Lowering<'_, 'c> {
         }
     }
 
-    /// Calls the overload that the types pick. Where they pick none, or several, the call goes by
-    /// the values' tags, and so a mismatch is raised with the types that a run really has.
+    /// Calls the overload that the static types select. If they select none or several, the overload is
+    /// chosen at run time. An error for a mismatch then names the types of the actual values.
     fn apply(
         &mut self,
-        name: &str,
         overloads: &Arc<Overloads>,
         args: &[Expr<'c>],
         style: CallStyle,
         span: Span,
     ) -> Expr<'c> {
-        let types: Few<_> = args.iter().map(|arg| arg.types).collect();
+        let types: SmallVec<_> = args.iter().map(|arg| arg.types).collect();
         let resolution = overloads.resolve(&types, style);
-        if let ("flatten", &[rows], Some(resolution)) = (name, args, &resolution)
-            && overloads.all().iter().all(|overload| overload.builtin().is_some())
+        if let (&[rows], Some(resolution)) = (args, &resolution)
+            && overloads.all().iter().all(|overload| has_role(overload, Role::Flatten))
             && let Some(flat) = self.flat_rows(rows, resolution.result, span)
         {
             return flat;
@@ -134,19 +131,21 @@ impl<'c> Lowering<'_, 'c> {
                     }
                     _ => arg,
                 };
-                let args: Few<_> = args.iter().enumerate().map(promote).collect();
+                let args: SmallVec<_> = args.iter().enumerate().map(promote).collect();
                 return self.builder.call(overload.callee.clone(), 1, &args, result, span);
             }
             Some(resolution) => resolution.result,
             None if types.iter().any(|types| types.is_never()) => Types::NEVER,
-            // Folding finds this fault, in the words that a run would use.
+            // The arguments are constant, so folding will report this fault with the message of a run.
             None if self.builder.mode != Mode::Literal && args.iter().all(|arg| arg.value().is_some()) => {
                 Types::ANY
             }
             None => {
                 let error = overloads.mismatch(&types, style).at(span);
-                // The language types the joining of unlike lists as a list, and leaves the error to the run.
-                if name == "__add__" && types.iter().all(|types| types.is_within(Types::LISTS)) {
+                // By the specification, joining lists of different types passes a check and fails in a run.
+                let concatenates =
+                    overloads.all().iter().any(|overload| has_role(overload, Role::Concatenate));
+                if concatenates && types.iter().all(|types| types.is_within(Types::LISTS)) {
                     self.builder.faults.warn(error);
                     Shape::ANY_LIST.into()
                 } else {

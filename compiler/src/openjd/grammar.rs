@@ -5,12 +5,12 @@ use ruff_python_ast::{self as ast, CmpOp, Expr, Operator, UnaryOp};
 use ruff_text_size::Ranged;
 
 use super::{literal, span_of};
-use crate::{Few, Usage, descend};
+use crate::{SmallVec, Usage, descend};
 
 /// The expression under a run of properties, and where their names are, from the left. Names are
 /// read from the source, since the tree has them with keywords hidden and Unicode normalised.
-pub fn property_chain(mut expr: &Expr) -> (&Expr, Few<ruff_text_size::TextRange>) {
-    let mut names = Few::new();
+pub fn property_chain(mut expr: &Expr) -> (&Expr, SmallVec<ruff_text_size::TextRange>) {
+    let mut names = SmallVec::new();
     while let Expr::Attribute(attribute) = expr {
         names.push(attribute.attr.range());
         expr = &attribute.value;

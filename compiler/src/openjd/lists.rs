@@ -10,14 +10,15 @@ use ruff_python_ast as ast;
 use ruff_text_size::Ranged;
 
 use super::lower::{Lowering, may_be};
-use crate::{Expr, Few, Item, Mode};
+use crate::{Expr, Item, Mode, SmallVec};
 
 /// The one list type in `target`, if it has exactly one. Items are then coerced for it.
 fn target_list(target: Option<Types>) -> Option<Shape> {
     target?.intersection(Types::LISTS).single().filter(|list| !matches!(list.base(), Base::Any | Base::Null))
 }
 
-fn maker(list: Option<Shape>) -> Callee {
+/// The function that builds a list. With no type given, it infers one from the items.
+fn list_constructor(list: Option<Shape>) -> Callee {
     list.map_or(Callee::Builtin(&LIST), |list| Callee::Object(Arc::new(TypedList(list))))
 }
 
@@ -36,11 +37,9 @@ fn common_items(items: &[Expr<'_>]) -> Result<Types> {
     for (position, item) in items.iter().enumerate() {
         let next = as_items(item.types).map_err(|error| error.at(item.span))?;
         let pairs = common.shapes().flat_map(|a| next.shapes().map(move |b| (a, b)));
-        let is_vague = |shape: Shape| shape.base() == Base::Any;
-        let joined =
-            pairs.filter_map(
-                |(a, b)| if is_vague(a) || is_vague(b) { Some(Shape::ANY) } else { common_shape(a, b) },
-            );
+        let is_any = |shape: Shape| shape.base() == Base::Any;
+        let joined = pairs
+            .filter_map(|(a, b)| if is_any(a) || is_any(b) { Some(Shape::ANY) } else { common_shape(a, b) });
         let joined = if position == 0 { next } else { joined.collect() };
         if joined.is_never() && !common.is_never() && !next.is_never() {
             return Err(error!(Type, "a list cannot hold both {common} and {next}").at(item.span));
@@ -54,11 +53,11 @@ impl<'l, 'c> Lowering<'l, 'c> {
     pub fn list(&mut self, list: &ast::ExprList, target: Option<Types>) -> Expr<'c> {
         let typed = target_list(target);
         let item_target = typed.and_then(Shape::item).map(Types::of);
-        let items: Few<_> = list.elts.iter().map(|item| self.lower_to(item, item_target)).collect();
+        let items: SmallVec<_> = list.elts.iter().map(|item| self.lower_to(item, item_target)).collect();
         let types = match typed.map_or_else(|| common_items(&items).map(Types::lists), |list| Ok(list.into()))
         {
             Ok(types) => types,
-            // Folding finds this fault by itself.
+            // The items are constant, so folding will report this fault.
             Err(_)
                 if self.builder.mode != Mode::Literal && items.iter().all(|item| item.value().is_some()) =>
             {
@@ -69,7 +68,7 @@ impl<'l, 'c> Lowering<'l, 'c> {
                 Types::NEVER
             }
         };
-        self.builder.call(maker(typed), 0, &items, types, self.span(list))
+        self.builder.call(list_constructor(typed), 0, &items, types, self.span(list))
     }
 
     pub fn comprehension(&mut self, comprehension: &ast::ExprListComp, target: Option<Types>) -> Expr<'c> {
@@ -80,7 +79,7 @@ impl<'l, 'c> Lowering<'l, 'c> {
             return self.builder.raise(error, self.span(&clause.target));
         }
         let typed = target_list(target);
-        let turn = Turn {
+        let loop_body = LoopBody {
             name,
             filter: clause.ifs.first(),
             item: &comprehension.elt,
@@ -94,11 +93,11 @@ impl<'l, 'c> Lowering<'l, 'c> {
         let (filter, item) = if variable_types.is_never() {
             (None, self.unreachable(span))
         } else {
-            self.turn(&turn, variable)
+            self.lower_loop_body(&loop_body, variable)
         };
         let item_types =
             as_items(item.types).unwrap_or_else(|error| self.fault_in_items(error.at(item.span)));
-        let is_blocked = filter.is_some_and(|filter| filter.types.is_never());
+        let filter_always_fails = filter.is_some_and(|filter| filter.types.is_never());
         self.builder.faults.may_be_skipped(mark);
 
         let mut body = self.builder.slice(&[Item::One(item)]);
@@ -106,22 +105,31 @@ impl<'l, 'c> Lowering<'l, 'c> {
             body = self.builder.slice(&[Item::When { condition, body }]);
         }
         let guard = (!source.types.is_within(Types::LISTS | Types::RANGE)).then_some(&ITERABLE);
-        let is_filled = filter.is_none()
+        let is_never_empty = filter.is_none()
             && !item_types.is_never()
-            && source.value().is_some_and(|source| first_items(source).next().is_some());
+            && source.value().is_some_and(|source| constant_items(source).next().is_some());
         let types = match typed {
             Some(list) => list.into(),
             None if variable_types.contains(Shape::ANY) && !source.types.is_within(Types::LISTS) => {
                 Shape::ANY_LIST.into()
             }
-            None if is_blocked => Shape::EMPTY_LIST.into(),
-            None => if is_filled { item_types } else { item_types | Types::NULL }.lists(),
+            None if filter_always_fails => Shape::EMPTY_LIST.into(),
+            None if is_never_empty => item_types.lists(),
+            // The type of the empty list is `list[nulltype]`.
+            None => (item_types | Types::NULL).lists(),
         };
-        let list =
-            self.builder.gather(maker(typed), 0, &[Item::Each { local, source, guard, body }], types, span);
+        let list = self.builder.gather(
+            list_constructor(typed),
+            0,
+            &[Item::Each { local, source, guard, body }],
+            types,
+            span,
+        );
         match source.value() {
             Some(source)
-                if list.value().is_none() && !list.types.is_never() && self.surely_fails(&turn, source) =>
+                if list.value().is_none()
+                    && !list.types.is_never()
+                    && self.is_sure_to_fail(&loop_body, source) =>
             {
                 self.builder.narrowed(list, Types::NEVER)
             }
@@ -137,7 +145,7 @@ impl<'l, 'c> Lowering<'l, 'c> {
     /// The types of a loop variable that goes through `source`.
     fn items_of(&mut self, source: Expr<'c>) -> Types {
         if !may_be(source.types, Types::LISTS | Types::RANGE) && !source.types.is_never() {
-            // The language leaves this to the run unless the value is known.
+            // By the specification, this passes a check unless the value is known.
             let error = error!(Type, "a comprehension needs a list or a range_expr, not {}", source.types)
                 .at(source.span);
             if source.value().is_some() {
@@ -147,7 +155,7 @@ impl<'l, 'c> Lowering<'l, 'c> {
             }
             return Types::ANY;
         }
-        if source.value().is_some_and(|source| first_items(source).next().is_none()) {
+        if source.value().is_some_and(|source| constant_items(source).next().is_none()) {
             return Types::NEVER;
         }
         let listed = source.types.items().without(Types::NULL);
@@ -159,30 +167,37 @@ impl<'l, 'c> Lowering<'l, 'c> {
     }
 
     /// Lowers the filter and the item of a comprehension, with `variable` as its loop variable.
-    fn turn(&mut self, turn: &Turn<'l, '_>, variable: Expr<'c>) -> (Option<Expr<'c>>, Expr<'c>) {
-        self.variables.push((turn.name, variable));
-        let filter = turn.filter.map(|filter| self.condition(filter));
+    fn lower_loop_body(
+        &mut self,
+        loop_body: &LoopBody<'l, '_>,
+        variable: Expr<'c>,
+    ) -> (Option<Expr<'c>>, Expr<'c>) {
+        self.variables.push((loop_body.name, variable));
+        let filter = loop_body.filter.map(|filter| self.condition(filter));
         let item = match filter {
-            Some(filter) => self.when(filter, true, |this| this.lower_to(turn.item, turn.target)).0,
-            None => self.lower_to(turn.item, turn.target),
+            Some(filter) => self.when(filter, true, |this| this.lower_to(loop_body.item, loop_body.target)).0,
+            None => self.lower_to(loop_body.item, loop_body.target),
         };
         self.variables.pop();
         (filter, item)
     }
 
-    /// In a check, tries the turns of a loop over a constant, for as long as each is sure to run.
-    fn surely_fails(&mut self, turn: &Turn<'l, '_>, source: Value<'c>) -> bool {
-        const BYTES_PER_PREVIEW: usize = 256;
+    /// In a check, lowers the body once for each item of the constant `source`, to find faults that depend
+    /// on the item. It stops at a filter whose value is unknown. A long body counts as several trials.
+    fn is_sure_to_fail(&mut self, loop_body: &LoopBody<'l, '_>, source: Value<'c>) -> bool {
+        const SOURCE_BYTES_PER_TRIAL: usize = 256;
         let cost = 1
-            + (usize::from(turn.item.range().len()) + turn.filter.map_or(0, |f| f.range().len().into()))
-                / BYTES_PER_PREVIEW;
+            + (usize::from(loop_body.item.range().len())
+                + loop_body.filter.map_or(0, |f| f.range().len().into()))
+                / SOURCE_BYTES_PER_TRIAL;
         let mark = self.builder.faults.mark();
-        for item in first_items(source) {
-            if !matches!(self.builder.mode, Mode::Check(_)) || self.previews_left < cost {
+        for item in constant_items(source) {
+            if !matches!(self.builder.mode, Mode::Check(_)) || self.trials_left < cost {
                 break;
             }
-            self.previews_left -= cost;
-            let (filter, item) = self.turn(turn, self.builder.constant(item, self.span(turn.item)));
+            self.trials_left -= cost;
+            let (filter, item) =
+                self.lower_loop_body(loop_body, self.builder.constant(item, self.span(loop_body.item)));
             let is_undecided = filter.is_some_and(|filter| filter.value().is_none());
             if !is_undecided && let Err(error) = as_items(item.types) {
                 self.builder.faults.add(error.at(item.span));
@@ -196,14 +211,15 @@ impl<'l, 'c> Lowering<'l, 'c> {
 }
 
 /// What a comprehension does for each item.
-struct Turn<'l, 't> {
+struct LoopBody<'l, 't> {
     name: &'l str,
     filter: Option<&'t ast::Expr>,
     item: &'t ast::Expr,
     target: Option<Types>,
 }
 
-fn first_items(source: Value<'_>) -> impl Iterator<Item = Value<'_>> {
+/// The items of a list or range. Any other value has none.
+fn constant_items(source: Value<'_>) -> impl Iterator<Item = Value<'_>> {
     (0..).map_while(move |index| match source {
         Value::Range(range) => range.get(index as u64).map(Value::Int),
         _ => source.as_list()?.get(index).copied(),

@@ -85,7 +85,7 @@ fn escapes_surrogate(mut text: &str) -> bool {
             escape.strip_prefix('u').or_else(|| escape.strip_prefix("U0000")).and_then(|rest| rest.get(..4));
         if digits
             .and_then(|digits| u16::from_str_radix(digits, 16).ok())
-            .is_some_and(|unit| unit >> 11 == 0x1b)
+            .is_some_and(|unit| (0xd800..=0xdfff).contains(&unit))
         {
             return true;
         }

@@ -14,6 +14,32 @@ use crate::{Expr, Mode, descend};
 /// amount of them for nothing.
 const BRANCH_COST: u16 = 1;
 
+/// The types that `expr` can have when it is truthy, and those when it is falsy.
+fn truthy_and_falsy_types(expr: Expr<'_>) -> (Types, Types) {
+    let mut truthy = expr.types.without(Types::NULL | Types::BOOL);
+    let mut falsy = Types::NEVER;
+    if expr.can_be(true) {
+        truthy |= Types::BOOL;
+    }
+    if expr.can_be(false) {
+        falsy |= Types::BOOL;
+    }
+    if expr.types.admits(Shape::NULL) {
+        falsy |= Types::NULL;
+    }
+    (truthy, falsy)
+}
+
+/// Whether two expressions are known to give the same boolean, or both to give null.
+fn are_same_constant(a: Expr<'_>, b: Expr<'_>) -> bool {
+    matches!(
+        (a.value(), b.value()),
+        (Some(Value::True), Some(Value::True))
+            | (Some(Value::False), Some(Value::False))
+            | (Some(Value::Null), Some(Value::Null))
+    )
+}
+
 impl<'c> Lowering<'_, 'c> {
     /// Lowers code that runs only if the boolean `condition` is `truth`. Also gives its first fault.
     pub fn when(
@@ -33,7 +59,7 @@ impl<'c> Lowering<'_, 'c> {
         }
     }
 
-    /// Stands for code that no run reaches.
+    /// A placeholder for code that never runs.
     pub fn unreachable(&self, span: Span) -> Expr<'c> {
         self.builder.narrowed(self.builder.constant(Value::Null, span), Types::NEVER)
     }
@@ -74,9 +100,7 @@ impl<'c> Lowering<'_, 'c> {
         if operands.len() == 1 {
             return first;
         }
-        let boolean = |truth| if first.can_be(truth) { Types::BOOL } else { Types::NEVER };
-        let truthy = first.types.without(Types::NULL | Types::BOOL) | boolean(true);
-        let falsy = boolean(false) | if first.types.admits(Shape::NULL) { Types::NULL } else { Types::NEVER };
+        let (truthy, falsy) = truthy_and_falsy_types(first);
         let stops_on = operator == BoolOp::Or;
         let kept_types = if stops_on { truthy } else { falsy };
         let rest = |this: &mut Self| this.logic(operator, &operands[1..], span);
@@ -102,11 +126,13 @@ impl<'c> Lowering<'_, 'c> {
             _ => self.builder.narrowed(binding.variable, kept_types),
         };
         let chosen = self.short_circuit(0, test, stops_on, kept, rest);
-        // A check wants a value that is known whatever `first` is; a run must still evaluate that.
+        // If the result does not depend on the unknown `first`, a check reports it as a constant.
+        // A run must still evaluate `first`, which may fail.
         if self.is_check() && chosen.value().is_some() && first.value().is_none() && !first.types.is_never() {
             return chosen;
         }
-        // The cost comes before `first`, as it does above, or it would depend on static types.
+        // The branch is charged before `first` runs, as it is for a boolean above. Otherwise the place
+        // where a limit is reached would depend on static types.
         let whole = self.builder.within(binding, chosen, span);
         self.builder.after(Cost { operations: BRANCH_COST.into(), ..Cost::default() }, whole, span)
     }
@@ -115,7 +141,7 @@ impl<'c> Lowering<'_, 'c> {
         matches!(self.builder.mode, Mode::Check(_))
     }
 
-    /// `kept` if the boolean `test` is `stops_on`, else `rest`.
+    /// Gives `kept` if the boolean `test` equals `stops_on`. Otherwise it evaluates `rest`.
     fn short_circuit(
         &mut self,
         cost: u16,
@@ -125,13 +151,11 @@ impl<'c> Lowering<'_, 'c> {
         rest: impl FnOnce(&mut Self) -> Expr<'c>,
     ) -> Expr<'c> {
         let (rest, _) = self.when(test, !stops_on, rest);
-        let agree = |(a, b): (Value<'_>, Value<'_>)| {
-            a.as_bool().is_some() && a.as_bool() == b.as_bool() || a.is_null() && b.is_null()
-        };
+        // If both outcomes are the same, a check knows the result without knowing `test`.
         if self.is_check()
             && test.value().is_none()
             && !test.types.is_never()
-            && kept.value().zip(rest.value()).is_some_and(agree)
+            && are_same_constant(kept, rest)
         {
             return rest;
         }
@@ -141,7 +165,8 @@ impl<'c> Lowering<'_, 'c> {
         self.builder.branch(cost, test, then, otherwise, span)
     }
 
-    /// `left a b c`: each operand is evaluated once, and the first false comparison ends it.
+    /// Lowers a chain such as `left < x <= y`. Each operand is evaluated once, and the first false
+    /// comparison ends the chain.
     pub fn comparisons(&mut self, left: Expr<'c>, operators: &[CmpOp], operands: &[ast::Expr]) -> Expr<'c> {
         let (operator, is_last) = (operators[0], operators.len() == 1);
         let name = comparison_name(operator).unwrap_or_default();
@@ -153,20 +178,22 @@ impl<'c> Lowering<'_, 'c> {
         // `in` takes its operands in the other order, and a chain needs the right one twice.
         let left = self.builder.bind(left);
         let right = self.lower(&operands[0]);
-        let right = if is_last { Err(right) } else { Ok(self.builder.bind(right)) };
-        let (a, b) = (left.variable, right.map_or_else(|right| right, |bound| bound.variable));
+        let right_binding = (!is_last).then(|| self.builder.bind(right));
+        let a = left.variable;
+        let b = right_binding.map_or(right, |binding| binding.variable);
         let span = a.span.through(b.span);
-        let mut result =
-            self.operator(name, &if is_membership { [b, a] } else { [a, b] }, CallStyle::Operator, span);
-        if let Ok(right) = right {
+        let args = if is_membership { [b, a] } else { [a, b] };
+        let mut result = self.operator(name, &args, CallStyle::Operator, span);
+        if let Some(right_binding) = right_binding {
             let failed = self.builder.constant(Value::False, span);
             result = self.short_circuit(0, result, false, failed, |this| {
                 this.comparisons(b, &operators[1..], &operands[1..])
             });
+            // As in `logic`, a check reports a result that does not depend on the unknown operands.
             if self.is_check() && result.value().is_some() && (a.value().is_none() || b.value().is_none()) {
                 return result;
             }
-            result = self.builder.within(right, result, result.span);
+            result = self.builder.within(right_binding, result, result.span);
         }
         self.builder.within(left, result, result.span)
     }

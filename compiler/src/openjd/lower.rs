@@ -10,6 +10,9 @@ use super::grammar::{operator_name, property_chain};
 use super::{literal, parse, span_of};
 use crate::{Builder, Expr, Scope, Symbol, descend};
 
+/// The most loop iterations that the check of one expression tries.
+const MAX_TRIALS: usize = 256;
+
 /// Lowers OpenJD source into a builder. Only bad syntax is an `Err`; any other fault goes to the
 /// builder's log, and compiles to code that raises it.
 pub struct Frontend<'f, 'c> {
@@ -68,7 +71,7 @@ impl<'c> Frontend<'_, 'c> {
             source,
             offset: offset as u32,
             variables: Vec::new(),
-            previews_left: 256,
+            trials_left: MAX_TRIALS,
         }
     }
 }
@@ -82,8 +85,8 @@ pub(super) struct Lowering<'l, 'c> {
     offset: u32,
     /// The loop variables in scope, outermost first.
     pub variables: Vec<(&'l str, Expr<'c>)>,
-    /// How many more turns of loops over constants a check may try out.
-    pub previews_left: usize,
+    /// How many more iterations of loops over constants a check may try, in search of faults.
+    pub trials_left: usize,
 }
 
 impl<'c> Lowering<'_, 'c> {
@@ -95,7 +98,8 @@ impl<'c> Lowering<'_, 'c> {
         self.lower_to(expr, None)
     }
 
-    /// The target reaches the branches of a conditional and the items of a list, never operands.
+    /// Lowers `expr` and coerces it to `target`. The target also applies to the branches of a conditional
+    /// and to the items of a list, but never to operands.
     pub fn lower_to(&mut self, expr: &ast::Expr, target: Option<Types>) -> Expr<'c> {
         let span = self.span(expr);
         let lowered = descend(|| match expr {
@@ -143,7 +147,8 @@ impl<'c> Lowering<'_, 'c> {
 
     fn coerce(&mut self, expr: Expr<'c>, target: Types) -> Expr<'c> {
         if expr.types.shapes().all(|shape| target.admits(shape)) {
-            // A coercion makes its result, so this must too, or memory would depend on static types.
+            // No conversion is needed. A conversion gives an owned value, though, so this must too.
+            // Otherwise the memory that is counted would depend on static types.
             return self.builder.after(Cost::default(), expr, expr.span);
         }
         let types = coerced_types(expr.types, target);
@@ -168,7 +173,7 @@ impl<'c> Lowering<'_, 'c> {
 
     /// The symbol at the start of a dotted name, and how many of the names after `root` it took.
     fn symbol(&mut self, root: TextRange, names: &[TextRange]) -> (Expr<'c>, usize) {
-        const MOST_PARTS: usize = 32;
+        const MAX_PARTS: usize = 32;
         let span_through =
             |count: usize| self.span(&names[..count].last().map_or(root, |&last| root.cover(last)));
         let root_name = &self.source[root];
@@ -177,7 +182,7 @@ impl<'c> Lowering<'_, 'c> {
         if let Some(symbol) = literal::alias(root_name).map(Symbol::Constant).or(variable) {
             return (self.builder.symbol(symbol, span_through(0)), 0);
         }
-        let parts = &names[..names.len().min(MOST_PARTS)];
+        let parts = &names[..names.len().min(MAX_PARTS)];
         let mut whole = String::with_capacity(span_through(parts.len()).range().len());
         whole.push_str(root_name);
         whole.extend(parts.iter().flat_map(|&part| [".", &self.source[part]]));
@@ -188,7 +193,7 @@ impl<'c> Lowering<'_, 'c> {
             }
             name = name.rsplit_once('.').unwrap_or_default().0;
         }
-        // Names at the end that are properties are no part of the mistake.
+        // Leave known properties out of the error: for `Param.Fiel.stem`, it names `Param.Fiel`.
         let is_property = |&&part: &&TextRange| {
             self.library.get(&super::calls::property_name(&self.source[part])).is_some()
         };

@@ -66,7 +66,9 @@ fn syntax_error(source: &str, error: &ParseError) -> Error {
         }
         other => {
             let mut message = other.to_string();
-            message.get_mut(..1).into_iter().for_each(str::make_ascii_lowercase);
+            if let Some(first) = message.get_mut(..1) {
+                first.make_ascii_lowercase();
+            }
             message
         }
     };

@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use jobexpr_vm::builtins::openjd::FlatRows;
-use jobexpr_vm::builtins::openjd::syntax::LIST;
 use jobexpr_vm::types::Types;
-use jobexpr_vm::{Callee, Span};
+use jobexpr_vm::{Callee, Role, Span};
 
 use super::lower::Lowering;
 use crate::ir::{Kind, Target};
@@ -39,6 +38,6 @@ impl<'c> Lowering<'_, 'c> {
     }
 
     fn makes_a_list(&self, target: Target) -> bool {
-        matches!(self.builder.functions[target.function as usize], Callee::Builtin(builtin) if builtin.signature == LIST.signature)
+        matches!(self.builder.functions[target.function as usize], Callee::Builtin(builtin) if builtin.has_role(Role::MakeList))
     }
 }

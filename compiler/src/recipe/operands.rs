@@ -3,7 +3,7 @@
 use jobexpr_vm::builtins::dynamic::LIST;
 use jobexpr_vm::builtins::recipe::functions::{ELEMENT, FIELD, FUNCTIONS};
 use jobexpr_vm::builtins::recipe::methods::METHODS;
-use jobexpr_vm::{Builtin, Result, Span, Value, error, excerpt};
+use jobexpr_vm::{Builtin, Result, Role, Span, Value, error, excerpt};
 
 use super::{Form, Parser, Term, tokens};
 use crate::dynamic::MAX_NESTING;
@@ -53,7 +53,7 @@ impl<'c> Parser<'_, '_, 'c> {
         Ok(Term { expr, form: Form::Other })
     }
 
-    /// What is in parentheses is a condition, so only its truth comes out.
+    /// Parentheses hold a condition, so they give a boolean and never the value inside.
     fn parenthesized(&mut self, start: usize) -> Result<Term<'c>> {
         if self.parentheses == MAX_PARENTHESES {
             let error = error!(InputLimit, "parentheses may nest at most {MAX_PARENTHESES} deep");
@@ -75,12 +75,13 @@ impl<'c> Parser<'_, '_, 'c> {
         let function = self.allowed(FUNCTIONS, "function", name, span)?;
         let terms = self.sequence(")", Self::operand)?;
         let span = self.scanner.since(span.start as usize);
-        if matches!(name, "min" | "max") && terms.len() < 2 {
+        if function.has_role(Role::Extremum) && terms.len() < 2 {
             let expr =
                 self.frontend.builder.raise(error!(Type, "{name}() needs two or more arguments"), span);
             return Ok(Term { expr, form: Form::Other });
         }
-        let may_print = matches!(name, "str" | "min" | "max");
+        // An argument of `min` or `max` becomes the result, which may be printed later.
+        let may_print = function.has_role(Role::ToText) || function.has_role(Role::Extremum);
         let args = terms.into_iter().map(|term| if may_print { self.printable(term) } else { term.expr });
         let args: Vec<_> = args.collect();
         Ok(self.call(function, &args, span))
@@ -122,14 +123,14 @@ impl<'c> Parser<'_, '_, 'c> {
     }
 
     fn call(&mut self, builtin: &'static Builtin, args: &[Expr<'c>], span: Span) -> Term<'c> {
-        if matches!(builtin.name(), "bool" | "startswith" | "endswith") {
+        if builtin.has_role(Role::Predicate) {
             Term::boolean(self.frontend.test(builtin, args, span))
         } else {
             Term { expr: self.frontend.call(builtin, args, span), form: Form::Other }
         }
     }
 
-    /// The entry of a whitelist. Any other name refuses the condition, even where it would not run.
+    /// Finds `name` in `list`. Any other name is an error, even in code that would not run.
     fn allowed(
         &mut self,
         list: &'static [Builtin],
@@ -144,7 +145,7 @@ impl<'c> Parser<'_, '_, 'c> {
         })
     }
 
-    /// What `item` parses, with commas between and perhaps after, up to `close`.
+    /// Parses items with commas between them, up to `close`. A comma may follow the last item.
     fn sequence(&mut self, close: &str, item: fn(&mut Self) -> Result<Term<'c>>) -> Result<Vec<Term<'c>>> {
         self.scanner.enter(MAX_NESTING)?;
         let mut terms = Vec::new();

@@ -7,7 +7,7 @@ use super::{Fault, type_name};
 use crate::builtins::common::position;
 use crate::builtins::dynamic::{concat_lists, deep_equal, lookup};
 use crate::types::Shape;
-use crate::{Builtin, Context, Error, IntoValue, Result, Revision, Value, builtin, excerpt, text};
+use crate::{Builtin, Context, Error, IntoValue, Result, Revision, Role, Value, builtin, excerpt, text};
 
 /// The binary operators that evaluate both operands, each declared under its symbol.
 pub const BINARY: &[Builtin] = &[
@@ -23,17 +23,18 @@ pub const BINARY: &[Builtin] = &[
         }
         arithmetic(a, "%", divisor(a, b)?, i64::wrapping_rem, |a, b| a % b)?
     }),
-    builtin!("==", |cx, a: Value, b: Value| equal(cx, a, b)?),
-    builtin!("!=", |cx, a: Value, b: Value| !equal(cx, a, b)?),
-    builtin!("<", |cx, a: Value, b: Value| order(cx, a, "<", b)?.is_lt()),
-    builtin!("<=", |cx, a: Value, b: Value| order(cx, a, "<=", b)?.is_le()),
-    builtin!(">", |cx, a: Value, b: Value| order(cx, a, ">", b)?.is_gt()),
-    builtin!(">=", |cx, a: Value, b: Value| order(cx, a, ">=", b)?.is_ge()),
+    builtin!("==", |cx, a: Value, b: Value| equal(cx, a, b)?).with_role(Role::Predicate),
+    builtin!("!=", |cx, a: Value, b: Value| !equal(cx, a, b)?).with_role(Role::Predicate),
+    builtin!("<", |cx, a: Value, b: Value| order(cx, a, "<", b)?.is_lt()).with_role(Role::Predicate),
+    builtin!("<=", |cx, a: Value, b: Value| order(cx, a, "<=", b)?.is_le()).with_role(Role::Predicate),
+    builtin!(">", |cx, a: Value, b: Value| order(cx, a, ">", b)?.is_gt()).with_role(Role::Predicate),
+    builtin!(">=", |cx, a: Value, b: Value| order(cx, a, ">=", b)?.is_ge()).with_role(Role::Predicate),
 ];
 
 /// The prefix operators, each declared under its symbol.
 pub const UNARY: &[Builtin] = &[
-    builtin!("not", |cx, value: Value| !value.as_bool().ok_or_else(|| unsupported("not", value))?),
+    builtin!("not", |cx, value: Value| !value.as_bool().ok_or_else(|| unsupported("not", value))?)
+        .with_role(Role::Predicate),
     builtin!("-", |cx, value: Value| {
         match value {
             Value::Int(int) => Value::Int(int.wrapping_neg()),

@@ -7,10 +7,12 @@ use super::coerce;
 use super::compare::{comparison_rate, identity_order, order};
 use crate::builtins::common::{Keep, charge_sort, collect, int_sequence, without_repeats};
 use crate::types::{Base, Shape, Types};
-use crate::{Builtin, Context, Error, Function, List, Result, Value, bail, builtin, error};
+use crate::{Builtin, Context, Error, Function, List, Result, Role, Value, bail, builtin, error};
 
 pub const OPERATORS: &[Builtin] = &[
-    Builtin::new("__add__(list[T1], list[T2]) -> list[T3]", concatenate).typed_by(concatenation_typing),
+    Builtin::new("__add__(list[T1], list[T2]) -> list[T3]", concatenate)
+        .typed_by(concatenation_typing)
+        .with_role(Role::Concatenate),
     Builtin::new("__add__(range_expr, list[T1]) -> list[T2]", concatenate).typed_by(concatenation_typing),
     Builtin::new("__add__(list[T1], range_expr) -> list[T2]", concatenate).typed_by(concatenation_typing),
     Builtin::new("__add__(range_expr, range_expr) -> list[int]", concatenate),
@@ -26,8 +28,9 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin!("range(int, int, int) -> list[int]", |cx, start: i64, stop: i64, step: i64| {
         range(cx, start, stop, step)?
     }),
-    builtin!("flatten(list[list[T]]) -> list[T]", |cx, outer: &List| flatten(cx, outer)?),
-    builtin!("flatten(list[T]) -> list[T]", |cx, outer: &List| flatten(cx, outer)?),
+    builtin!("flatten(list[list[T]]) -> list[T]", |cx, outer: &List| flatten(cx, outer)?)
+        .with_role(Role::Flatten),
+    builtin!("flatten(list[T]) -> list[T]", |cx, outer: &List| flatten(cx, outer)?).with_role(Role::Flatten),
     builtin!("sorted(list[T]) -> list[T]", |cx, list: &List| sorted(cx, list)?),
     builtin!("reversed(list[T]) -> list[T]", |cx, list: &List| {
         collect(cx, list.items().len() as u64, list.items().iter().rev().copied(), list.shape())?

@@ -2,7 +2,7 @@
 
 use super::infer_list;
 use crate::text::{to_text, write_text};
-use crate::{Builtin, Context, Opcode, Result, Value, bail, builtin};
+use crate::{Builtin, Context, Opcode, Result, Role, Value, bail, builtin};
 
 /// Promotes an int.
 pub const INT_TO_FLOAT: Builtin =
@@ -32,8 +32,9 @@ pub const ITERABLE: Builtin = builtin!("iterable(T) -> nulltype", |cx, value: Va
 .implicit();
 
 /// A list literal or comprehension with no target type.
-pub const LIST: Builtin =
-    builtin!("list(...) -> list[T]", |cx, items @ ..| infer_list(cx, items)?).implicit();
+pub const LIST: Builtin = builtin!("list(...) -> list[T]", |cx, items @ ..| infer_list(cx, items)?)
+    .implicit()
+    .with_role(Role::MakeList);
 
 /// A format string with text around its expressions.
 pub const FORMAT: Builtin = builtin!("format(...) -> string", |cx, parts @ ..| format(cx, parts)?).implicit();

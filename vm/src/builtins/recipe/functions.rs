@@ -6,7 +6,7 @@ use super::argument;
 use super::compare::order;
 use super::text::{parse, text_of};
 use crate::builtins::dynamic::{is_non_empty, lookup};
-use crate::{Builtin, Context, Result, Value, builtin};
+use crate::{Builtin, Context, Result, Role, Value, builtin};
 
 /// Every function that a condition may call. Each passes over the arguments that it has no use for.
 pub const FUNCTIONS: &[Builtin] = &[
@@ -29,8 +29,9 @@ pub const FUNCTIONS: &[Builtin] = &[
             Value::Null => "",
             other => text_of(cx, other)?,
         }
-    }),
-    builtin!("bool", |cx, args @ ..| is_non_empty(argument(args, 0))),
+    })
+    .with_role(Role::ToText),
+    builtin!("bool", |cx, args @ ..| is_non_empty(argument(args, 0))).with_role(Role::Predicate),
     builtin!("len", |cx, args @ ..| {
         match argument(args, 0) {
             Value::String(text) => text.len(),
@@ -39,8 +40,8 @@ pub const FUNCTIONS: &[Builtin] = &[
             _ => 0,
         }
     }),
-    builtin!("min", |cx, args @ ..| extreme(cx, args, Ordering::Less)?),
-    builtin!("max", |cx, args @ ..| extreme(cx, args, Ordering::Greater)?),
+    builtin!("min", |cx, args @ ..| extreme(cx, args, Ordering::Less)?).with_role(Role::Extremum),
+    builtin!("max", |cx, args @ ..| extreme(cx, args, Ordering::Greater)?).with_role(Role::Extremum),
 ];
 
 /// The field of an object, or null.

@@ -5,7 +5,7 @@ use crate::text::search::{self, string_list, write_joined};
 use crate::text::unicode::{Case, recase};
 use crate::text::{Sink, char_count};
 use crate::types::Shape;
-use crate::{Builtin, Context, Result, Value, bail, builtin};
+use crate::{Builtin, Context, Result, Role, Value, bail, builtin};
 
 /// Declares a method, whose closure takes the string that it is called on and then its arguments.
 macro_rules! method {
@@ -25,8 +25,8 @@ pub const METHODS: &[Builtin] = &[
     method!("lower", |cx, text, _| recase(cx, text, Case::Lower)?),
     method!("upper", |cx, text, _| recase(cx, text, Case::Upper)?),
     method!("title", |cx, text, _| title(cx, text)?),
-    method!("startswith", |cx, text, args| text.starts_with(string(args, 0))),
-    method!("endswith", |cx, text, args| text.ends_with(string(args, 0))),
+    method!("startswith", |cx, text, args| text.starts_with(string(args, 0))).with_role(Role::Predicate),
+    method!("endswith", |cx, text, args| text.ends_with(string(args, 0))).with_role(Role::Predicate),
     method!("replace", |cx, text, args| replace(cx, text, string(args, 0), string(args, 1))?),
     method!("split", |cx, text, args| split(cx, text, argument(args, 0).as_str())?),
     method!("join", |cx, text, args| join(cx, argument(args, 0).as_list().unwrap_or_default(), text)?),
