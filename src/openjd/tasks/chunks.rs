@@ -59,7 +59,7 @@ impl Chunks {
         if constraint == RangeConstraint::Noncontiguous {
             return Self::Noncontiguous(Split::new(length, size));
         }
-        // Each is the starts of some stretches, and their length.
+        // Each group is some stretches of one length: where they start, and that length.
         let mut groups: Vec<(Run, u64)> = Vec::new();
         let mut add = |starts: Run, length: u64| match groups.last_mut() {
             _ if starts.count() == 0 => {}

@@ -45,7 +45,7 @@ impl Axis {
 
 /// All the combinations of a step's task parameters.
 ///
-/// However products and associations nest, each parameter holds still for a fixed number of tasks,
+/// However products and associations nest, each parameter keeps its value for a fixed number of tasks,
 /// its stride, and then takes its next value. So task `i` has value `i / stride % length` of each.
 pub struct Space {
     dimensions: Vec<Dimension>,
@@ -75,7 +75,7 @@ impl Space {
         [2 * position, 2 * position + usize::from(is_mapped)]
     }
 
-    /// The number of tasks for which an input holds still; 0 if it has one value.
+    /// The number of tasks for which an input keeps its value; 0 if it has one value.
     pub fn period(&self, input: usize) -> u64 {
         // A job parameter whose value was refused is an input too, of a program that never runs.
         self.dimensions
@@ -90,11 +90,11 @@ impl Space {
 
     /// The place of task `index`, which must exist.
     pub fn cursor(&self, index: u64) -> Cursor<'_> {
-        let wheel = |dimension: &Dimension| Wheel {
+        let counter = |dimension: &Dimension| Counter {
             position: index / dimension.stride % dimension.length,
             tasks_left: dimension.stride - index % dimension.stride,
         };
-        Cursor { space: self, index, wheels: self.dimensions.iter().map(wheel).collect() }
+        Cursor { space: self, index, counters: self.dimensions.iter().map(counter).collect() }
     }
 }
 
@@ -102,10 +102,11 @@ impl Space {
 pub struct Cursor<'s> {
     space: &'s Space,
     index: u64,
-    wheels: Vec<Wheel>,
+    counters: Vec<Counter>,
 }
 
-struct Wheel {
+/// Where one parameter stands.
+struct Counter {
     position: u64,
     /// The tasks that have this value, from the current one on.
     tasks_left: u64,
@@ -119,11 +120,12 @@ impl Cursor<'_> {
     #[inline]
     pub fn advance(&mut self) {
         self.index += 1;
-        for (wheel, dimension) in self.wheels.iter_mut().zip(&self.space.dimensions) {
-            wheel.tasks_left -= 1;
-            if wheel.tasks_left == 0 {
-                wheel.tasks_left = dimension.stride;
-                wheel.position = if wheel.position + 1 == dimension.length { 0 } else { wheel.position + 1 };
+        for (counter, dimension) in self.counters.iter_mut().zip(&self.space.dimensions) {
+            counter.tasks_left -= 1;
+            if counter.tasks_left == 0 {
+                counter.tasks_left = dimension.stride;
+                counter.position =
+                    if counter.position + 1 == dimension.length { 0 } else { counter.position + 1 };
             }
         }
     }
@@ -135,6 +137,6 @@ impl<'s> Inputs<'s> for Cursor<'s> {
     where
         's: 'r,
     {
-        self.space.dimensions[index / 2].axis.value(self.wheels[index / 2].position, index % 2 == 1, arena)
+        self.space.dimensions[index / 2].axis.value(self.counters[index / 2].position, index % 2 == 1, arena)
     }
 }
