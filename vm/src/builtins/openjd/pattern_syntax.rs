@@ -193,14 +193,15 @@ impl<'s> Checker<'s> {
 
 /// Checks text that has no literal or class, so that all its white space and comments were skipped.
 fn check_skipped(text: &str) -> Verdict {
-    for line in text.split_inclusive('\n') {
+    for line in text.split('\n') {
         let (syntax, comment) = line.split_once('#').unwrap_or((line, ""));
         // Python would match it.
         if syntax.chars().any(|c| c.is_whitespace() && !c.is_ascii()) {
             return Err("with the flag x, write white space outside ASCII as \\uHHHH");
         }
-        // Python would carry the comment on to the next line.
-        if comment.ends_with('\n') && unescaped(comment).last() != Some('\n') {
+        // Python would carry the comment on to the next line, or fail if there is none.
+        let final_backslashes = comment.bytes().rev().take_while(|&byte| byte == b'\\').count();
+        if final_backslashes % 2 == 1 {
             return Err("a comment cannot end with a backslash");
         }
     }
