@@ -6,10 +6,11 @@ use serde_json::{Value as Json, json};
 use super::answer::Answer;
 use super::case::Case;
 use super::difference::{Difference, Tally};
+use super::reference::Oracles;
 use super::rules;
 use super::tree::Expr;
 use super::values;
-use crate::oracle::Oracle;
+use crate::modes::LIMITS;
 use crate::random::{Random, seeds};
 
 /// Argument types, and the functions that take them.
@@ -34,7 +35,7 @@ const CALLS: &[(&str, &str)] = &[
 ];
 
 /// What CPython makes of the outermost call in a case, if all of its arguments have values.
-pub fn answer(cpython: &mut Oracle, case: &Case) -> Option<Answer> {
+pub fn answer(oracles: &Oracles, case: &Case) -> Option<Answer> {
     let evaluate = |expr| case.with(expr, None).evaluate().ok().filter(|value| !value.is_unresolved());
     let argument = |operand| {
         let value = evaluate(operand)?;
@@ -50,9 +51,14 @@ pub fn answer(cpython: &mut Oracle, case: &Case) -> Option<Answer> {
     if case.expr.operation == "__contains__" {
         arguments.reverse();
     }
-    let (function, path_format) = (&case.expr.operation, &case.request()["path_format"]);
+    Some(call(oracles, case, &case.expr.operation, json!(arguments)))
+}
+
+/// Calls a function of the oracle, with the path format of `case`.
+pub fn call(oracles: &Oracles, case: &Case, function: &str, arguments: Json) -> Answer {
+    let path_format = &case.request()["path_format"];
     let request = json!({"function": function, "arguments": arguments, "path_format": path_format});
-    Some(Answer::from_reply(&cpython.ask(&request)))
+    Answer::from_reply(&oracles.cpython.borrow_mut().ask(&request))
 }
 
 fn plain(value: &ExprValue) -> Json {
@@ -85,17 +91,21 @@ fn generate(seed: u64) -> Case {
         target: None,
         path_format: random.pick(&[PathFormat::Posix, PathFormat::Windows]),
         revision: Revision::V2026_12,
+        limits: LIMITS,
     }
 }
 
 #[test]
 #[ignore = "needs Python 3.11"]
 fn every_difference_from_cpython_is_explained() {
-    let (mut cpython, mut tally) = (Oracle::start("cpython.py"), Tally::default());
+    let (oracles, mut tally) = (Oracles::new(), Tally::default());
     for seed in seeds(5_000) {
         let case = generate(seed);
-        let theirs = answer(&mut cpython, &case).expect("a literal has a value");
-        tally.add(seed, Difference::between(case, theirs), rules::CPYTHON);
+        let theirs = answer(&oracles, &case).expect("a literal has a value");
+        let ours = case.answer();
+        let finding =
+            (ours != theirs).then(|| Difference::new(case, theirs, &oracles).explain(&ours, rules::CPYTHON));
+        tally.add(seed, finding.into_iter().collect());
     }
     tally.finish();
 }

@@ -81,7 +81,7 @@ fn combinations(parameters: &[ExprType]) -> Vec<Vec<ExprType>> {
     })
 }
 
-fn item_type(of: &ExprType) -> Option<&ExprType> {
+pub fn item_type(of: &ExprType) -> Option<&ExprType> {
     (of.type_code() == TypeCode::List).then(|| &of.type_params()[0])
 }
 
@@ -127,6 +127,23 @@ impl<'r> Generator<'r> {
             (6..10, Some(item)) => self.comprehension(item, below),
             _ => self.call(wanted, below),
         }
+    }
+
+    /// Text around up to three expressions. Some of the text is stray braces, which may be an error.
+    pub fn format_string(&mut self) -> Expr {
+        const TEXT: &[&str] = &["a", " ", "--out=", "é", "\n", "'", "\"", "\\", "$", "{", "}", "#"];
+        const FAULTS: &[&str] = &["{{", "}}", "{{ }}", "{{ '}}' }}", "{{ 1 + }}"];
+        let (mut layout, mut operands) = (self.random.text(1, TEXT), Vec::new());
+        for _ in 0..self.random.pick(&[0, 1, 1, 1, 2, 3]) {
+            let (wanted, height) = (any_type(self.random), self.random.below(3));
+            operands.push(self.expression(&wanted, height));
+            layout += self.random.pick(&["{{@}}", "{{ @ }}", "{{\n  @\t}}"]);
+            layout += &self.random.text(2, TEXT);
+        }
+        if self.random.percent(self.carelessness) {
+            layout += self.random.pick(FAULTS);
+        }
+        Expr::new("format", layout, operands)
     }
 
     fn operand(&mut self, wanted: &ExprType, height: usize) -> Expr {

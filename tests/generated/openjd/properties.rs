@@ -62,8 +62,8 @@ fn checking_foretells_every_run() {
             let mut compiler = case.compiler();
             for (symbol, binding) in case.symbols.iter().zip(&bindings) {
                 match knows_some && !symbol.is_unresolved {
-                    true => compiler.constant(symbol.name, &binding.value),
-                    false => compiler.constant(symbol.name, ExprValue::unresolved(symbol.declared.clone())),
+                    true => compiler.constant(&symbol.name, &binding.value),
+                    false => compiler.constant(&symbol.name, ExprValue::unresolved(symbol.declared.clone())),
                 };
             }
             let check = compiler.check(&source);
@@ -93,7 +93,7 @@ fn foretells(checked: &ExprValue, value: &ExprValue) -> bool {
 }
 
 /// Whether every value of the type `inner` is one of `outer`.
-pub fn fits(inner: &ExprType, outer: &ExprType) -> bool {
+fn fits(inner: &ExprType, outer: &ExprType) -> bool {
     match (inner.type_code(), outer.type_code()) {
         (TypeCode::NoReturn, _) | (_, TypeCode::Any) => true,
         (TypeCode::Union, _) => inner.type_params().iter().all(|member| fits(member, outer)),

@@ -5,7 +5,7 @@ use std::fmt;
 #[derive(Clone, Debug)]
 pub struct Expr {
     /// A name in the function library, such as `__add__`; or one of `leaf`, `[]`, `for`, `if`, `and`,
-    /// `or` and `chain`.
+    /// `or`, `chain` and `format`, which is a whole format string.
     pub operation: String,
     /// The source, with `@` in the place of each operand.
     pub layout: String,
@@ -54,18 +54,24 @@ impl Expr {
         Self::new("for", layout, [item, Self::leaf(variable), source].into_iter().chain(filter).collect())
     }
 
-    /// The expressions that are evaluated on the way to this one. Those of a comprehension are its
-    /// source, and its item and filter in each of the first turns.
+    /// The expressions that are evaluated on the way to this one.
     pub fn parts(&self) -> Vec<Self> {
+        self.placed_parts().into_iter().map(|(_, part)| part).collect()
+    }
+
+    /// Each part, with the position of the operand that it comes from. The parts of a comprehension are its
+    /// source, and its item and filter in each of the first turns.
+    pub fn placed_parts(&self) -> Vec<(usize, Self)> {
         const TURNS: usize = 12;
         let ("for", [item, variable, source, filter @ ..]) = (&*self.operation, &self.operands[..]) else {
-            return self.operands.clone();
+            return self.operands.iter().cloned().enumerate().collect();
         };
         let turns = (0..TURNS).flat_map(|turn| {
             let value = Self::call("__getitem__", vec![source.clone(), Self::leaf(turn.to_string())], false);
-            filter.iter().chain([item]).map(move |part| part.replacing(&variable.layout, &value))
+            let body = filter.iter().map(|filter| (3, filter)).chain([(0, item)]);
+            body.map(move |(position, part)| (position, part.replacing(&variable.layout, &value)))
         });
-        [source.clone()].into_iter().chain(turns).collect()
+        [(2, source.clone())].into_iter().chain(turns).collect()
     }
 
     fn replacing(&self, name: &str, value: &Self) -> Self {

@@ -1,6 +1,6 @@
 //! Values of each type, weighted toward the awkward ones.
 
-use jobexpr::{ExprType, TypeCode};
+use jobexpr::{ExprType, ExprValue, TypeCode};
 use serde_json::{Value as Json, json};
 
 use super::tree::Expr;
@@ -114,4 +114,19 @@ pub fn literal(value: &Json, of: &ExprType) -> Expr {
         }
         _ => Expr::leaf(value.to_string()),
     }
+}
+
+/// An ordinary value of a type that is no union: a list has one item, and an int is a valid index or step.
+pub fn example(of: &ExprType) -> ExprValue {
+    fn plain(of: &ExprType) -> Json {
+        match of.type_code() {
+            TypeCode::Bool => json!(true),
+            TypeCode::Int => json!(-1),
+            TypeCode::Float | TypeCode::String | TypeCode::Path | TypeCode::RangeExpr => json!("1"),
+            TypeCode::List if *of == ExprType::EMPTY_LIST => json!([]),
+            TypeCode::List => json!([plain(&of.type_params()[0])]),
+            _ => Json::Null,
+        }
+    }
+    ExprValue::with_type(serde_json::from_value::<ExprValue>(plain(of)).unwrap(), of).unwrap()
 }

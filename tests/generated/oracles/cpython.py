@@ -2,14 +2,18 @@
 
 A request has `function`, `arguments` and `path_format`. Each argument is a type and a
 value; floats and paths come as text. The reply is a type and a text, or an error.
+
+Where CPython has no such function, a few lines here work the answer out.
 """
 
 import json
 import math
 import operator
+import re
 import shlex
 import sys
 from collections.abc import Callable
+from fractions import Fraction
 from pathlib import PurePath, PurePosixPath, PureWindowsPath
 from typing import Any
 
@@ -27,6 +31,54 @@ class Spelled(str):
     """A float with a spelling of its own."""
 
 
+def rounded_exactly(number: float, digits: int) -> int:
+    """Rounds to a multiple of ten, with no float on the way."""
+    return int(round(Fraction(number), max(digits, -400)))
+
+
+def range_text(written: str) -> str:
+    """The text of a range, or of a list's range: three evenly spaced values make a run."""
+    found: set[int] = set()
+    elements = re.findall(
+        r"(-?\d+)(?:-(-?\d+)(?::(-?\d+))?)?", written.replace(" ", "")
+    )
+    for first, last, by in elements:
+        step = int(by or 1)
+        run = range(int(first), int(last or first) + (1 if step > 0 else -1), step)
+        if len(run) > 10_000:
+            raise ValueError("too many values to list")
+        found.update(run)
+    values, runs = sorted(found), []
+    while values:
+        step, count = values[1] - values[0] if values[1:] else 1, 1
+        while count < len(values) and values[count] - values[count - 1] == step:
+            count += 1
+        if count < 3:
+            runs.append(str(values.pop(0)))
+        else:
+            suffix = "" if step == 1 else f":{step}"
+            runs.append(f"{values[0]}-{values[count - 1]}{suffix}")
+            del values[:count]
+    return ",".join(runs)
+
+
+def with_number(text: str, number: int, flavor: type[PurePath]) -> str:
+    """Fills the last field of the stem. The directory stays as written."""
+    name = text.rpartition("/")[2] if text.startswith("s3://") else flavor(text).name
+    if not name:
+        raise ValueError("no name")
+    suffix = PurePosixPath(name).suffix
+    stem = name.removesuffix(suffix)
+    fields = list(re.finditer(r"#+|%(?:0([0-9]+))?d|[0-9]+\Z", stem))
+    if fields:
+        field = fields[-1]
+        width = int(field[1] or 0) if field[0][0] == "%" else len(field[0])
+        stem = f"{stem[: field.start()]}{number:0{width}}{stem[field.end() :]}"
+    else:
+        stem += f"_{number:04}"
+    return text[: text.rindex(name)] + stem + suffix
+
+
 FUNCTIONS: dict[str, Callable[..., object]] = {
     "__getitem__": lambda s, *at: s[slice(*at) if len(at) > 1 else at[0]],
     "__contains__": operator.contains,
@@ -37,7 +89,9 @@ FUNCTIONS: dict[str, Callable[..., object]] = {
     "repr_json": json.dumps,
     "repr_py": repr,
     "repr_sh": lambda v: shlex.join(map(str, v if isinstance(v, list) else [v])),
+    "range_text": range_text,
     "round": rounded,
+    "round_exactly": rounded_exactly,
 }
 
 
@@ -45,6 +99,8 @@ def call(function: str, arguments: list[Any], flavor: type[PurePath]) -> object:
     first, *rest = arguments
     if function == "path":
         return flavor(*first) if isinstance(first, list) else flavor(first)
+    if function == "with_number":
+        return with_number(first, rest[0], flavor)
     if function.startswith("__property_"):
         return getattr(first, function.removeprefix("__property_").rstrip("_"))
     if function in FUNCTIONS:

@@ -8,13 +8,12 @@ from openjd.expr import (
     ExprProfile,
     ExprType,
     ExprValue,
+    FormatString,
     HostContext,
     PathFormat,
     PathMappingRule,
     evaluate_expression,
 )
-
-OPERATION_LIMIT = 20_000
 
 
 def evaluate(request: dict[str, Any]) -> ExprValue:
@@ -28,12 +27,15 @@ def evaluate(request: dict[str, Any]) -> ExprValue:
         for name, of in request.get("types", {}).items()
     }
     rules = [PathMappingRule.from_dict(r) for r in request.get("path_mapping", [])]
+    profile = ExprProfile(host_context=HostContext.with_rules(rules))
+    if "format" in request:
+        return FormatString(request["expr"]).resolve(values, profile=profile)
     return evaluate_expression(
         request["expr"],
         values=values,
-        profile=ExprProfile(host_context=HostContext.with_rules(rules)),
+        profile=profile,
         target_type=ExprType(request["target"]) if "target" in request else None,
-        operation_limit=OPERATION_LIMIT,
+        operation_limit=request["operation_limit"],
         path_format=path_format,
     )
 
