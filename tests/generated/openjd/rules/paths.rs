@@ -1,6 +1,6 @@
 //! Rules about paths.
 
-use jobexpr::{ExprType, Revision};
+use jobexpr::{ExprType, PathFormat, Revision};
 use serde_json::json;
 
 use crate::openjd::answer::Answer;
@@ -19,7 +19,8 @@ pub const RULES: &[Rule] = &[
     ("pathlib", |d| {
         d.only(PATHLIB_OPERATIONS)?;
         let is_text = |operand: &Answer| ["path", "string", "list[string]"].iter().any(|of| operand.is(of));
-        require(d.operands.iter().all(is_text) && !d.has_operand(|it| it.text().contains("s3://")))?;
+        let has_uri = |it: &Answer| it.text().starts_with("s3://") || it.text().contains("\"s3://");
+        require(d.operands.iter().all(is_text) && !d.has_operand(has_uri))?;
         require(d.is("path") || d.has_operand(|it| it.is("path")))?;
         d.cpython()
     }),
@@ -38,7 +39,7 @@ pub const RULES: &[Rule] = &[
         d.only("apply_path_mapping")?;
         let source = d.operands.first()?.text();
         if source.starts_with("//a") {
-            return d.ask_call("path", vec![text(source)]);
+            return d.ask(&d.case.of_value(&source.into(), Some(&ExprType::PATH)));
         }
         let parts = source.split_inclusive(['/', '\\']);
         let without_dots: String = parts.filter(|part| part.trim_end_matches(['/', '\\']) != ".").collect();
@@ -74,6 +75,7 @@ fn is_uri(answer: &Answer) -> bool {
 
 fn uri_parts(d: &Difference) -> Option<Answer> {
     require(d.case.target.is_none())?;
+    let roots: &[char] = if d.case.path_format == PathFormat::Windows { &['/', '\\'] } else { &['/'] };
     match &d.operands[..] {
         [parts] if d.is("path") => {
             let parts: Vec<String> = serde_json::from_str(parts.text()).ok()?;
@@ -81,7 +83,7 @@ fn uri_parts(d: &Difference) -> Option<Answer> {
                 parts.iter().rposition(|part| part.starts_with("s3://")).filter(|start| *start > 0)?;
             d.ask_call("path", vec![Expr::leaf(json!(parts[start..]).to_string())])
         }
-        [uri, child] if d.is("__truediv__") && is_uri(uri) && child.text().starts_with('/') => {
+        [uri, child] if d.is("__truediv__") && is_uri(uri) && child.text().starts_with(roots) => {
             d.ask_call("path", vec![text(child.text())])
         }
         [uri, child] if d.is("__truediv__") && is_uri(uri) => {
