@@ -6,7 +6,7 @@ use std::sync::Arc;
 use jobexpr_compiler::dynamic::{Host, Hosts};
 use jobexpr_vm::builtins::openjd::{CallStyle, Library, Overload};
 use jobexpr_vm::types::Types;
-use jobexpr_vm::{Callee, Context, Function, Value, error};
+use jobexpr_vm::{Callee, Context, Function, Value, error, rates};
 
 use super::{Error, ExprType, ExprValue, PathMappingRule, ValueRef};
 
@@ -185,7 +185,7 @@ impl<F: Fn(&[ValueRef<'_>]) -> Result<ExprValue, Error> + Send + Sync> Function 
             return Err(error!(Type, "the result of {}() is unresolved", self.name));
         }
         cx.meter.reserve(result.raw().footprint())?;
-        cx.surcharge(result.raw().footprint(), 256)?;
+        cx.surcharge(result.raw().footprint(), rates::COPYING)?;
         Ok(cx.arena.adopt(result.raw()))
     }
 

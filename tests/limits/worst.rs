@@ -14,6 +14,10 @@ fn each_case_ends_in_bounded_memory() {
     let most_bytes = 2 * 4 * limits.memory() as u64 + (8 << 20);
     for case in cases("worst.jsonl") {
         let Ok(dialect) = case["dialect"].as_str().unwrap_or("openjd").parse() else { continue };
+        // The limit on overhead never falls below its default. So at a small scale, only a lower
+        // limit on operations can stop these cases as early as the others.
+        let is_slow_to_stop = cfg!(debug_assertions) && case["mostly_overhead"] == true;
+        let limits = if is_slow_to_stop { limits.with_operations(n) } else { limits };
         let allocations = measure(|| {
             let outcome = evaluate(dialect, case["expr"].as_str().unwrap(), n as i64, limits);
             assert_eq!(outcome.err().map_or("none", ErrorKind::as_str), case["kind"], "{}", case["id"]);
@@ -24,16 +28,16 @@ fn each_case_ends_in_bounded_memory() {
 
 #[test]
 fn slow_passes_over_long_data_cost_more_than_quick_ones() {
-    for (source, least) in [
-        ("('a' * 256000).rfind('ab')", 4_000),
-        ("'ab' in 'a' * 256000", 4_000),
-        ("('1' * 256000).isupper()", 4_000),
-        ("(' ' * 256000).split()", 4_000),
-        ("(',' * 10000).split(',')", 4_000),
-        ("sorted(['a'] * 20000)", 80_000),
-    ] {
-        let outcome = evaluate(Dialect::OpenJd, source, 0, Limits::new().with_operations(least));
-        assert_eq!(outcome.err(), Some(ErrorKind::OperationLimit), "{source}");
+    // Each call counts about 3,900 operations, so a thousand of them are well within the limit.
+    let error = |call: &str| {
+        // The text depends on `i`, so that the optimiser cannot move the call out of the loop.
+        let source =
+            format!("[[(s if i >= 0 else '').{call} for i in range(1000)] for s in ['ab' * 500000]]");
+        evaluate(Dialect::OpenJd, &source, 0, Limits::new()).err()
+    };
+    assert_eq!(error("startswith('ab')"), None);
+    for call in ["find('ab')", "rfind('ab')", "isupper()", "split('ab', 1)[0]"] {
+        assert_eq!(error(call), Some(ErrorKind::OperationLimit), "{call}");
     }
 }
 

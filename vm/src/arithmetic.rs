@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::{Context, Error, Result, Value, bail, error};
+use crate::{Context, Error, Result, Value, bail, error, rates};
 
 /// 2^63: the first float above every int.
 const INT_END: f64 = 9_223_372_036_854_775_808.0;
@@ -86,7 +86,7 @@ pub fn divide_floats(a: f64, b: f64) -> Result<f64> {
 /// An exact remainder takes a step for each bit by which the operands differ in size.
 pub fn charge_remainder(cx: &mut Context<'_>, a: f64, b: f64) -> Result<()> {
     let exponent = |float: f64| (float.abs().to_bits() >> 52) as usize;
-    cx.surcharge(exponent(a).saturating_sub(exponent(b)), 128)
+    cx.surcharge(exponent(a).saturating_sub(exponent(b)), rates::WIDE_ARITHMETIC)
 }
 
 /// The floored quotient and the remainder, which has the sign of `b`.

@@ -3,6 +3,7 @@
 use bumpalo::collections::Vec as ArenaVec;
 
 use crate::path::{LastSequence, PathFormat};
+use crate::rates::Rate;
 use crate::text::{Sink, TextBuffer};
 use crate::types::Shape;
 use crate::{Arena, Entry, Limits, Meter, PatternCache, Result, Value};
@@ -58,18 +59,11 @@ impl<'a> Context<'a> {
         self.charge(bytes.div_ceil(256))
     }
 
-    /// Charges one operation for each whole `per` of `amount`. This is for work that the
-    /// specification does not count: free in small amounts, yet never unbounded.
-    #[inline]
-    pub fn surcharge(&mut self, amount: usize, per: usize) -> Result<()> {
-        self.charge(amount / per)
-    }
-
-    /// Charges, beyond the usual rate, for a pass that may take long text a byte at a time.
-    #[inline]
-    pub fn surcharge_scan(&mut self, bytes: usize) -> Result<()> {
-        const SHORT: usize = 320;
-        if bytes < SHORT { Ok(()) } else { self.surcharge(bytes, 64) }
+    /// Charges for `amount` of work that the specification's count leaves out. This is overhead, so
+    /// it is limited but not reported. [`rates`](crate::rates) has the kinds of work.
+    #[inline(always)]
+    pub fn surcharge(&mut self, amount: usize, rate: Rate) -> Result<()> {
+        if rate.is_free(amount) { Ok(()) } else { self.meter.charge_overhead(rate.operations(amount)) }
     }
 
     /// Makes text with `write`, which should need about `expected` bytes. If it needs more, the

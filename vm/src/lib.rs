@@ -24,6 +24,7 @@ pub mod path;
 pub mod pattern;
 mod program;
 pub mod range;
+pub mod rates;
 pub mod text;
 pub mod types;
 mod value;

@@ -1,8 +1,9 @@
 //! Counting what one evaluation uses: operations, live memory and overhead.
 //!
 //! *Overhead* is real work that the specification's count of operations leaves out: compiling and
-//! running regular expressions, and collecting garbage. It depends on what the optimiser did, so it
-//! is never part of the reported count. It is measured in *ticks* of a few nanoseconds.
+//! running regular expressions, collecting garbage, and the slow work that [`rates`](crate::rates)
+//! prices. It depends on what the optimiser did, so it is never part of the reported count. It is
+//! measured in *ticks* of a few nanoseconds.
 //!
 //! Operations and overhead each have a limit. They also share one, an eighth higher, so that an
 //! expression that uses both cannot run twice as long as an expression that uses one.
@@ -216,10 +217,17 @@ impl Meter {
         self.overhead_ticks / TICKS_PER_OPERATION
     }
 
-    /// Adds overhead without checking it. The next pattern or collection checks the total.
+    /// Adds overhead without checking it. The next charge of overhead checks the total.
     #[inline]
     pub fn add_overhead(&mut self, ticks: u64) {
         self.overhead_ticks = self.overhead_ticks.saturating_add(ticks);
+    }
+
+    /// Charges for overhead that takes as long as `operations` would.
+    #[inline(never)]
+    pub(crate) fn charge_overhead(&mut self, operations: u64) -> Result<()> {
+        self.add_overhead(operations.saturating_mul(TICKS_PER_OPERATION));
+        self.enforce_shared_limit()
     }
 
     /// Charges for a garbage collection that frees and copies `bytes` in all.
@@ -286,7 +294,7 @@ impl Meter {
         let limit = self.overhead_limit();
         error!(
             OperationLimit,
-            "with its regular expressions and its moving of large values, the expression exceeds the limit of {limit} operations"
+            "with its regular expressions and its slow work on large values, the expression exceeds the limit of {limit} operations"
         )
     }
 }

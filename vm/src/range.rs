@@ -3,7 +3,7 @@
 use bumpalo::collections::Vec as ArenaVec;
 
 use crate::text::{Sink, write_count, write_int};
-use crate::{Context, Result, error, excerpt};
+use crate::{Context, Result, error, excerpt, rates};
 
 /// Evenly spaced integers, ascending.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -74,8 +74,8 @@ impl<'a> Range<'a> {
     pub fn parse(cx: &mut Context<'a>, text: &str) -> Result<Self> {
         let invalid = |reason| error!(Value, "{} is not a range: {reason}", excerpt(text));
         let element_count = text.bytes().filter(|&byte| byte == b',').count() + 1;
-        cx.surcharge(text.len(), 64)?;
-        cx.charge(element_count - 1)?;
+        cx.surcharge(text.len(), rates::SCANNING)?;
+        cx.surcharge(element_count, rates::CACHE_MISSES)?;
         let mut elements = cx.vec(element_count)?;
         for element in text.split(',') {
             elements.push(parse_element(element).map_err(invalid)?);
@@ -124,6 +124,12 @@ impl<'a> Range<'a> {
     /// Whether there is no value. Only a slice can be empty.
     pub fn is_empty(&self) -> bool {
         self.len == 0
+    }
+
+    /// The largest value, unless the range is empty.
+    #[inline]
+    pub fn last(&self) -> Option<i64> {
+        self.get(self.len.checked_sub(1)?)
     }
 
     /// Value number `index`.
@@ -188,7 +194,7 @@ impl<'a> Range<'a> {
 /// Two ranges are equal when their values are.
 impl PartialEq for Range<'_> {
     fn eq(&self, other: &Self) -> bool {
-        let ends = |range: &Self| (range.get(0), range.get(range.len.wrapping_sub(1)));
+        let ends = |range: &Self| (range.get(0), range.last());
         // A chunk is consecutive, and so is anything with the same ends and length.
         self.len == other.len
             && if self.is_chunk || other.is_chunk {

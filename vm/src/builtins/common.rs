@@ -3,19 +3,21 @@
 use std::cmp::Ordering;
 
 use crate::types::Shape;
-use crate::{Builtin, Context, List, Opcode, Result, Value, builtin};
+use crate::{Builtin, Context, List, Opcode, Result, Value, builtin, rates};
 
 /// The opposite of a boolean.
 pub const NOT: Builtin =
     builtin!("not(bool) -> bool", |cx, value: bool| !value).opcode(Opcode::Not).implicit();
 
-/// The bytes inside a list's items, beyond the few that one operation for each item pays for.
+/// The bytes in a list beyond a small amount for each item. The operation that is counted for an
+/// item covers reading that much, so only the excess needs a surcharge.
 #[inline]
-pub fn bulk(list: Value<'_>) -> usize {
+pub fn excess_bytes(list: Value<'_>) -> usize {
     const FREE_PER_ITEM: usize = 96;
     list.footprint().saturating_sub(list.as_list().map_or(0, |items| (items.len() + 1) * FREE_PER_ITEM))
 }
 
+/// A sort takes a round for each doubling of its length. This many fit the processor's caches.
 const CACHED_ROUNDS: u32 = 12;
 
 /// The comparisons of a sort that outgrow the processor's caches. They are slow if they follow pointers.
@@ -29,13 +31,18 @@ fn uncached_comparisons(count: usize) -> usize {
 pub fn charge_sort(cx: &mut Context<'_>, list: &List<'_>) -> Result<()> {
     let count = list.items().len();
     cx.charge(count)?;
-    if count <= 1 << CACHED_ROUNDS && bulk(Value::List(list)) == 0 {
+    if count <= 1 << CACHED_ROUNDS && excess_bytes(Value::List(list)) == 0 {
         return Ok(());
     }
     let rounds = count.checked_ilog2().unwrap_or(0) as usize;
     let is_flat = Value::List(list).footprint() <= List::OVERHEAD + size_of_val(list.items());
-    cx.surcharge(uncached_comparisons(count), if is_flat { 8 } else { 1 })?;
-    cx.surcharge(bulk(Value::List(list)).saturating_mul(rounds), 512)
+    if is_flat {
+        cx.surcharge(uncached_comparisons(count), rates::QUICK_STEPS)?;
+    } else {
+        // Each comparison follows a pointer from both of its items.
+        cx.surcharge(2 * uncached_comparisons(count), rates::CACHE_MISSES)?;
+    }
+    cx.surcharge(excess_bytes(Value::List(list)).saturating_mul(rounds), rates::SORTING_TEXT)
 }
 
 /// A list of type `shape` of `count` items, charged for each before any is made.
@@ -102,7 +109,7 @@ pub fn without_repeats<'a>(
         }
         return cx.typed_list(kept, list.shape());
     }
-    cx.surcharge(uncached_comparisons(items.len()), 2)?;
+    cx.surcharge(uncached_comparisons(items.len()), rates::CACHE_MISSES)?;
     // Sorting has no worst case for a stranger to find, as hashing would.
     let mut positions = cx.vec(items.len())?;
     positions.extend(0..items.len());

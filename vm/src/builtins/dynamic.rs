@@ -5,11 +5,11 @@ use bumpalo::collections::Vec as ArenaVec;
 
 use crate::text::to_text;
 use crate::types::Shape;
-use crate::{Builtin, Context, Entry, IntoValue, Map, Result, Value, builtin};
+use crate::{Builtin, Context, Entry, IntoValue, Map, Result, Value, builtin, rates};
 
 /// A list of its arguments.
 pub const LIST: Builtin = builtin!("list", |cx, items @ ..| {
-    cx.surcharge(items.len(), 32)?;
+    cx.surcharge(items.len(), rates::COPYING_ITEMS)?;
     cx.arena.list(cx.arena.bump().alloc_slice_copy(items), Shape::ANY_LIST)?
 })
 .implicit();
@@ -35,9 +35,12 @@ pub fn is_non_empty(value: Value<'_>) -> bool {
 /// The value of the first entry with this key, charged for the search.
 #[inline]
 pub fn lookup<'a>(cx: &mut Context<'_>, map: &Map<'a>, key: &str) -> Result<Option<Value<'a>>> {
+    const MOST_BISECTIONS: usize = 32;
+    /// Reaching an entry takes as long as reading this many more bytes of its key.
+    const BYTES_PER_PROBE: usize = 64;
     let count = map.entries().len();
-    let compared = if map.is_sorted() { count.min(32) } else { count };
-    cx.surcharge(compared.saturating_mul(64 + key.len()), 4096)?;
+    let compared = if map.is_sorted() { count.min(MOST_BISECTIONS) } else { count };
+    cx.surcharge(compared.saturating_mul(BYTES_PER_PROBE + key.len()), rates::KEY_SEARCH)?;
     Ok(map.get(key))
 }
 
@@ -52,8 +55,9 @@ pub fn sorted_map<'a>(cx: &mut Context<'a>, entries: ArenaVec<'a, Entry<'a>>) ->
 
 /// The positions of `entries` by key, and those with the same key from first to last.
 pub fn key_order<'a>(cx: &mut Context<'a>, entries: &[Entry<'_>]) -> Result<ArenaVec<'a, usize>> {
-    let bytes: usize = entries.iter().map(|(key, _)| 16 + key.len()).sum();
-    cx.surcharge(bytes.saturating_mul(1 + entries.len().checked_ilog2().unwrap_or(0) as usize), 256)?;
+    let bytes: usize = entries.iter().map(|(key, _)| size_of::<&str>() + key.len()).sum();
+    let rounds = 1 + entries.len().checked_ilog2().unwrap_or(0) as usize;
+    cx.surcharge(bytes.saturating_mul(rounds), rates::COPYING)?;
     let mut order = cx.vec(entries.len())?;
     order.extend(0..entries.len());
     order.sort_unstable_by_key(|&position| (entries[position].0, position));
@@ -70,8 +74,12 @@ pub fn deep_equal(
     leaves: fn(Value<'_>, Value<'_>) -> bool,
 ) -> Result<bool> {
     match (a, b) {
-        (Value::String(a), Value::String(b)) => cx.surcharge(a.len().min(b.len()), 256).map(|()| a == b),
-        (Value::Bytes(a), Value::Bytes(b)) => cx.surcharge(a.len().min(b.len()), 256).map(|()| a == b),
+        (Value::String(a), Value::String(b)) => {
+            cx.surcharge(a.len().min(b.len()), rates::COPYING).map(|()| a == b)
+        }
+        (Value::Bytes(a), Value::Bytes(b)) => {
+            cx.surcharge(a.len().min(b.len()), rates::COPYING).map(|()| a == b)
+        }
         (Value::List(a), Value::List(b)) => lists_equal(cx, a.items(), b.items(), leaves),
         (Value::Map(a), Value::Map(b)) => maps_equal(cx, a, b, leaves),
         _ => Ok(leaves(a, b)),
@@ -111,7 +119,7 @@ fn maps_equal(
         let (a, b) = orders
             .as_ref()
             .map_or((a[position], b[position]), |orders| (a[orders.0[position]], b[orders.1[position]]));
-        cx.surcharge(a.0.len(), 256)?;
+        cx.surcharge(a.0.len(), rates::COPYING)?;
         if a.0 != b.0 || !deep_equal(cx, a.1, b.1, leaves)? {
             return Ok(false);
         }

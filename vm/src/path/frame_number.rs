@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Path, normal_of, split_suffix};
 use crate::text::{around_int, scan};
-use crate::{Arena, Context, Cost, Error, Function, Result, Settings, Value, bail, unmetered};
+use crate::{Arena, Context, Cost, Error, Function, Result, Settings, Value, bail, rates, unmetered};
 
 /// A path or a string that stands for a sequence of numbered files, split where the number goes.
 #[derive(Clone, Copy)]
@@ -43,11 +43,11 @@ impl<'a> Sequence<&'a str> {
     fn split(cx: &mut Context<'a>, value: Value<'a>) -> Result<Self> {
         let normal = normal_of(cx, value)?;
         let (directory, name) = normal.split_name()?;
-        cx.surcharge(name.len(), 128)?;
+        cx.surcharge(name.len(), rates::TIGHT_LOOP)?;
         let (text, start, path) = match value {
             // The directory stays as it is written, and a final `/` or `/.` goes.
             Value::String(text) => {
-                cx.charge_text(text.len())?;
+                cx.surcharge(text.len(), rates::COPYING)?;
                 let is_as_written = std::ptr::eq(normal.text(), *text);
                 let start =
                     if is_as_written { directory.len() } else { text.rfind(name).unwrap_or_default() };

@@ -2,7 +2,7 @@
 
 use super::parse::{swap_separator, uri_anchor};
 use super::{Normal, PathFormat, is_uri};
-use crate::{Arena, Context, Result, Revision, Settings, bail, excerpt, unmetered};
+use crate::{Arena, Context, Result, Revision, Settings, bail, excerpt, rates, unmetered};
 
 /// Replaces one leading directory by another.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -46,7 +46,7 @@ impl Rule {
 
     /// What lies below the source in `text`, if the rule matches.
     fn remainder<'a>(&self, cx: &mut Context<'a>, text: &'a str) -> Result<Option<&'a str>> {
-        cx.charge_text(self.source.len() + text.len())?;
+        cx.surcharge(self.source.len() + text.len(), rates::SCANNING)?;
         let source = cx.concat([&self.source])?;
         let (Some(mut source), Some(path)) =
             (parse_as(cx, source, self.format)?, parse_as(cx, text, self.format)?)
@@ -74,6 +74,7 @@ fn parse_as<'a>(cx: &mut Context<'a>, text: &'a str, format: PathFormat) -> Resu
 /// `text` under the most specific rule that matches it, and of equals the last. What is below the
 /// source gets the host's separators, and a final separator stays.
 pub fn map_path<'a>(cx: &mut Context<'a>, rules: &[Rule], text: &'a str) -> Result<Option<&'a str>> {
+    cx.surcharge(rules.len(), rates::CACHE_MISSES)?;
     let mut best: Option<(&Rule, &str)> = None;
     for rule in rules {
         if best.is_none_or(|(best, _)| rule.specificity >= best.specificity) {
@@ -94,6 +95,6 @@ pub fn map_path<'a>(cx: &mut Context<'a>, rules: &[Rule], text: &'a str) -> Resu
     let is_open = destination.ends_with('/') || destination.ends_with(new);
     let joint = if !is_open && (had_final || !remainder.is_empty()) { new } else { "" };
     let end = if had_final && !remainder.is_empty() && !remainder.ends_with(new) { new } else { "" };
-    cx.charge_text(destination.len())?;
+    cx.surcharge(destination.len(), rates::COPYING)?;
     cx.concat([destination, joint, remainder, end]).map(Some)
 }

@@ -14,7 +14,7 @@ pub use mapping::{Rule, map_path};
 pub use normal::{Normal, split_suffix};
 pub use parse::is_uri;
 
-use crate::{Context, Error, Result, Settings, Value};
+use crate::{Context, Error, Result, Settings, Value, rates};
 
 /// The rules that a path follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -87,11 +87,11 @@ impl<'a> Path<'a> {
         Ok(Self::verbatim(if is_foreign { parse::swap_separator(cx, text, b'/', b'\\')? } else { text }))
     }
 
-    /// The same path, known to be normal, if a look shows that it is. Only a short one is looked at,
-    /// since parsing that is free, and so knowing changes no count.
+    /// The same path, known to be normal, if a quick test shows that it is. This is not metered,
+    /// so it only tests a path that is short enough to parse for free.
     pub fn examined(self, settings: Settings) -> Option<Self> {
         let normal =
-            (self.text.len() < parse::BYTES_PER_OPERATION).then(|| Normal::as_it_is(self.text, settings));
+            rates::COPYING.is_free(self.text.len()).then(|| Normal::if_already_normal(self.text, settings));
         normal.flatten().map(Self::from)
     }
 

@@ -4,7 +4,7 @@ use super::parse::{split_windows, swap_separator};
 use super::{PathFormat, folded};
 use crate::text::scan;
 use crate::text::search::split;
-use crate::{Context, Error, Result, bail, error, excerpt};
+use crate::{Context, Error, Result, bail, error, excerpt, rates};
 
 /// A path in normal form: an anchor (a drive and root, or a scheme and authority), then parts.
 #[derive(Clone, Copy, Debug)]
@@ -161,7 +161,7 @@ impl<'a> Normal<'a> {
 
     /// Whether `text` holds a character that would start a new part of this path.
     #[inline]
-    pub fn is_divided(self, text: &str) -> bool {
+    pub fn is_separator_in(self, text: &str) -> bool {
         text.bytes().any(|byte| byte == b'/' || byte == b'\\' && self.format == PathFormat::Windows)
     }
 
@@ -170,9 +170,9 @@ impl<'a> Normal<'a> {
         let (directory, _) = self.split_name()?;
         let text = cx.concat([directory, stem, suffix])?;
         let name = &text[directory.len()..];
-        cx.surcharge(name.len(), 256)?;
+        cx.surcharge(name.len(), rates::COPYING)?;
         let has_drive = self.format == PathFormat::Windows && !split_windows(name).0.is_empty();
-        if matches!(name, "" | ".") || self.is_divided(name) || has_drive {
+        if matches!(name, "" | ".") || self.is_separator_in(name) || has_drive {
             bail!(Value, "{} is not a file name", excerpt(name));
         }
         Ok(self.with_text(text))
@@ -186,7 +186,7 @@ impl<'a> Normal<'a> {
         let separator = self.format.separator();
         let base_body = base.body().strip_suffix(separator).unwrap_or(base.body());
         if self.format == PathFormat::Windows {
-            cx.surcharge(base.text.len() & !63, 8)?;
+            cx.surcharge(base.text.len(), rates::BY_TOKEN)?;
         }
         let same = |a: &str, b: &str| {
             a == b || self.format == PathFormat::Windows && folded(a, self.format).eq(folded(b, self.format))

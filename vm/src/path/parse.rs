@@ -3,9 +3,7 @@
 use super::{Normal, PathFormat};
 use crate::text::search::write_joined;
 use crate::text::{Sink, scan};
-use crate::{Context, Result, Revision, Settings};
-
-pub(super) const BYTES_PER_OPERATION: usize = 256;
+use crate::{Context, Result, Revision, Settings, rates};
 
 /// Whether `text` starts with `scheme://`.
 #[inline]
@@ -31,7 +29,7 @@ impl<'a> Normal<'a> {
     /// Parses a URI, or a file path in the evaluation's format.
     #[inline(always)]
     pub fn parse(cx: &mut Context<'a>, text: &'a str) -> Result<Self> {
-        cx.surcharge(text.len(), BYTES_PER_OPERATION)?;
+        cx.surcharge(text.len(), rates::COPYING)?;
         // A URI has two slashes in a row, so it does not pass.
         if cx.settings.path_format != PathFormat::Windows && is_plainly_normal(text, b'/') {
             return Ok(Self::new(text, PathFormat::Posix, text.starts_with('/').into()));
@@ -40,7 +38,7 @@ impl<'a> Normal<'a> {
     }
 
     /// A URI, or an absolute POSIX path that is plainly normal.
-    pub(super) fn as_it_is(text: &'a str, settings: Settings) -> Option<Self> {
+    pub(super) fn if_already_normal(text: &'a str, settings: Settings) -> Option<Self> {
         if settings.path_format != PathFormat::Windows
             && text.starts_with('/')
             && is_plainly_normal(text, b'/')
@@ -71,7 +69,7 @@ impl<'a> Normal<'a> {
         if anchor + rest.len() == text.len() && is_plainly_normal(rest, separator.as_bytes()[0]) {
             return Ok(Self::new(text, format, anchor));
         }
-        cx.surcharge(text.len() & !63, 16)?;
+        cx.surcharge(text.len(), rates::BY_CHARACTER)?;
         let parts = rest.split(separator).filter(|part| !matches!(*part, "" | "."));
         let text = cx.write(text.len() + 1, |out| {
             out.put(drive);
@@ -124,7 +122,7 @@ pub(super) fn swap_separator<'a>(cx: &mut Context<'a>, text: &'a str, old: u8, n
     if !text.as_bytes().contains(&old) {
         return Ok(text);
     }
-    cx.surcharge(text.len(), 256)?;
+    cx.surcharge(text.len(), rates::COPYING)?;
     cx.meter.reserve(text.len())?;
     let bytes = cx.arena.bump().alloc_slice_copy(text.as_bytes());
     bytes.iter_mut().for_each(|byte| *byte = if *byte == old { new } else { *byte });

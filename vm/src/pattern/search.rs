@@ -9,7 +9,7 @@ use regex_automata::{Anchored, Input};
 use super::cache::Entry;
 use super::{Flavor, Pattern};
 use crate::meter::PatternMeter;
-use crate::{Context, Result};
+use crate::{Context, Result, rates};
 
 /// The cost of starting one search.
 const TICKS_PER_SEARCH: u64 = 16;
@@ -23,7 +23,7 @@ pub fn with_searcher<'a, T>(
     compiled: Option<&Arc<Pattern>>,
     search: impl FnOnce(&mut Context<'a>, &mut Searcher<'_>) -> Result<T>,
 ) -> Result<T> {
-    cx.surcharge(source.len(), 256)?;
+    cx.surcharge(source.len(), rates::COPYING)?;
     let mut cache = cx.patterns.0.borrow_mut();
     let mut meter = cx.meter.start_pattern();
     let entry = cache.entry(flavor, source, compiled, &mut meter);

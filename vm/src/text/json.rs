@@ -11,7 +11,7 @@ pub struct JsonStyle {
     pub spaced: bool,
     /// Whether everything beyond ASCII is escaped.
     pub ascii: bool,
-    /// Whether a float keeps its spelling, even one that JSON does not allow.
+    /// Whether a float keeps its spelling, where that is a JSON number.
     pub spelled: bool,
     /// How a language that has only doubles writes every finite number.
     pub doubles: Option<fn(&mut dyn Sink, f64)>,
@@ -42,7 +42,7 @@ pub fn write_json(out: &mut impl Sink, value: Value<'_>, style: JsonStyle) {
             None => write_float(out, float.get()),
         },
         Value::Float(_) => out.put("null"),
-        Value::Spelled(float) if style.spelled => out.put(float.text),
+        Value::Spelled(float) if style.spelled && is_json_number(float.text) => out.put(float.text),
         Value::Spelled(float) => write_float(out, float.value),
         Value::String(text) => string(out, text),
         Value::Path(path) => string(out, path.text()),
@@ -78,6 +78,16 @@ pub fn write_json(out: &mut impl Sink, value: Value<'_>, style: JsonStyle) {
             write!(out, "{{\"$bytes\"{colon}\"{base64}\"}}");
         }
     }
+}
+
+/// Whether JSON allows this spelling of a float. It needs a digit on both sides of a point, and
+/// allows no leading `+` or extra leading zero.
+fn is_json_number(spelling: &str) -> bool {
+    let starts_with_digit = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
+    let unsigned = spelling.strip_prefix('-').unwrap_or(spelling);
+    starts_with_digit(unsigned)
+        && !unsigned.strip_prefix('0').is_some_and(starts_with_digit)
+        && unsigned.split_once('.').is_none_or(|(_, fraction)| starts_with_digit(fraction))
 }
 
 /// Writes a JSON string, escaping only what JSON requires.

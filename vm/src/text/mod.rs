@@ -12,11 +12,13 @@ pub mod unicode;
 
 pub use buffer::{Digits, TextBuffer, append};
 pub use json::{JsonStyle, is_json_safe, write_json, write_json_escaped, write_json_string};
-pub use number::{Decimal, around_int, write_count, write_fixed, write_float, write_int, write_padded_int};
+pub use number::{
+    Decimal, MOST_PLACES, around_int, write_count, write_fixed, write_float, write_int, write_padded_int,
+};
 pub use print::{MOST_GROWTH, charge_printing, escaped_size, print, to_text, write_text};
 pub use sink::Sink;
 
-use crate::{Context, Relation, Result};
+use crate::{Context, Relation, Result, rates};
 
 /// `a`, then `b`.
 #[inline(always)]
@@ -28,7 +30,7 @@ pub fn concat<'a>(cx: &mut Context<'a>, a: &str, b: &str) -> Result<&'a str> {
 /// The order of two strings by code point.
 #[inline]
 pub fn order(cx: &mut Context<'_>, a: &str, b: &str) -> Result<std::cmp::Ordering> {
-    cx.surcharge(a.len().min(b.len()), 256)?;
+    cx.surcharge(a.len().min(b.len()), rates::COPYING)?;
     Ok(compare(a, b))
 }
 
@@ -41,7 +43,7 @@ pub fn compare(a: &str, b: &str) -> std::cmp::Ordering {
 /// Whether two strings are so related.
 #[inline]
 pub fn related(cx: &mut Context<'_>, a: &str, relation: Relation, b: &str) -> Result<bool> {
-    cx.surcharge(a.len().min(b.len()), 256)?;
+    cx.surcharge(a.len().min(b.len()), rates::COPYING)?;
     Ok(match relation {
         Relation::EQUAL => a == b,
         Relation::NOT_EQUAL => a != b,

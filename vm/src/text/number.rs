@@ -90,10 +90,11 @@ pub fn write_float(out: &mut impl Sink, float: f64) {
     }
 }
 
+/// No float has a digit other than zero beyond this decimal place.
+pub const MOST_PLACES: usize = 1074;
+
 /// Writes a finite float with `places` decimals, rounding its exact value half to even.
 pub fn write_fixed(out: &mut impl Sink, float: f64, places: usize) {
-    // No float has a digit other than zero beyond this place.
-    const MOST_PLACES: usize = 1074;
     let Some((whole, fraction)) = split_fixed(float.abs(), places) else {
         write!(out, "{float:.0$}", places.min(MOST_PLACES));
         return write_zeros(out, places.saturating_sub(MOST_PLACES));

@@ -1,7 +1,7 @@
 //! Values as plain text, and the charge for printing one.
 
 use super::{JsonStyle, Sink, TextBuffer, around_int, scan, write_int, write_json};
-use crate::{Context, Result, Value};
+use crate::{Context, Result, Value, rates};
 
 /// Writes a value as a format string shows it: text as it is, null as nothing, a list as JSON.
 #[inline(always)]
@@ -9,6 +9,7 @@ pub fn write_text(out: &mut impl Sink, value: Value<'_>) {
     match value {
         Value::Null => {}
         Value::Int(int) => write_int(out, int),
+        Value::Spelled(float) => out.put(float.text),
         Value::String(text) => out.put(text),
         Value::Path(path) => out.put(path.text()),
         Value::Range(range) => range.write(out),
@@ -60,41 +61,54 @@ pub fn escaped_size(value: Value<'_>) -> usize {
     value.footprint() + (MOST_GROWTH - 1) * escapes(value)
 }
 
-/// Charges for printing all of `value`.
+/// Charges for printing all of `value`: an operation for each item, and the usual rate for all its
+/// text together.
 #[inline(always)]
 pub fn charge_printing(cx: &mut Context<'_>, value: Value<'_>) -> Result<()> {
-    match value.as_str() {
-        Some(text) => charge_escaping(cx, text),
-        None => charge_printing_others(cx, value),
-    }
+    let bytes = match value.as_str() {
+        Some(text) => surcharge_escapes(cx, text).map(|()| text.len())?,
+        None => charge_items(cx, value)?,
+    };
+    cx.charge_text(bytes)
 }
 
-fn charge_printing_others(cx: &mut Context<'_>, value: Value<'_>) -> Result<()> {
+/// Charges for the items of `value` at every depth, and returns the bytes of text among them.
+fn charge_items(cx: &mut Context<'_>, value: Value<'_>) -> Result<usize> {
+    if let Some(text) = value.as_str() {
+        return surcharge_escapes(cx, text).map(|()| text.len());
+    }
+    let mut bytes = 0;
     match value {
         Value::List(list) => {
             cx.charge(list.items().len())?;
-            list.items().iter().try_for_each(|&item| charge_printing(cx, item))
+            for &item in list.items() {
+                bytes += charge_items(cx, item)?;
+            }
         }
         Value::Map(map) => {
             cx.charge(map.entries().len())?;
-            map.entries().iter().try_for_each(|&(key, item)| {
-                charge_escaping(cx, key).and_then(|()| charge_printing(cx, item))
-            })
+            for &(key, item) in map.entries() {
+                surcharge_escapes(cx, key)?;
+                bytes += key.len() + charge_items(cx, item)?;
+            }
         }
-        Value::Range(range) => cx.surcharge(range.runs().len(), 2),
-        _ => cx.surcharge(value.footprint(), 64),
+        Value::Range(range) => cx.surcharge(range.runs().len(), rates::CACHE_MISSES)?,
+        _ => cx.surcharge(value.footprint(), rates::SCANNING)?,
     }
+    Ok(bytes)
 }
 
 /// Text that needs escapes is written a character at a time, which the usual rate does not cover.
 #[inline(always)]
-fn charge_escaping(cx: &mut Context<'_>, text: &str) -> Result<()> {
-    const SHORT: usize = 32;
-    cx.charge_text(text.len())?;
-    if text.len() < SHORT { Ok(()) } else { cx.surcharge(awkward_bytes(text), 8) }
+fn surcharge_escapes(cx: &mut Context<'_>, text: &str) -> Result<()> {
+    if rates::BY_TOKEN.is_free(text.len()) {
+        return Ok(());
+    }
+    cx.surcharge(bytes_to_escape(text), rates::BY_TOKEN)
 }
 
+/// How many bytes of `text` JSON or some shell would escape.
 #[inline(never)]
-fn awkward_bytes(text: &str) -> usize {
+fn bytes_to_escape(text: &str) -> usize {
     scan::count(text, |block| !block.is_in(0x20..=0x7e) | block.is_among(b"\"'\\^%!"))
 }

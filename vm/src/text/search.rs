@@ -5,7 +5,12 @@ use memchr::memmem;
 
 use super::{Sink, scan};
 use crate::types::Shape;
-use crate::{Context, Result, Value};
+use crate::{Context, Result, Value, rates};
+
+/// Matches and pieces are charged as they are found, this many at a time.
+const BATCH: usize = 8;
+/// A longer list takes fresh memory, which is slower.
+const LONG: usize = 256;
 
 /// The byte offset of the first `needle` in `text`, in time linear in both.
 #[inline(always)]
@@ -25,7 +30,7 @@ fn find_bytes(text: &[u8], needle: &[u8]) -> Option<usize> {
 /// anything longer than a byte.
 #[inline]
 pub fn surcharge(cx: &mut Context<'_>, text: &str, needle: &str) -> Result<()> {
-    if needle.len() > 1 { cx.surcharge_scan(text.len()) } else { Ok(()) }
+    if needle.len() > 1 { cx.surcharge(text.len(), rates::SEARCHING) } else { Ok(()) }
 }
 
 /// The byte offset of the last `needle` in `text`.
@@ -66,11 +71,12 @@ pub fn count(cx: &mut Context<'_>, text: &str, needle: &str) -> Result<usize> {
     }
     surcharge(cx, text, needle)?;
     // A search starts afresh at each match, which costs far more than reading its bytes.
-    const MATCHES_PER_OPERATION: usize = 4;
     let mut matches = 0;
     for _ in split(text, needle).skip(1) {
         matches += 1;
-        cx.charge(usize::from(matches % MATCHES_PER_OPERATION == 0))?;
+        if matches % BATCH == 0 {
+            cx.surcharge(BATCH, rates::SLOW_STEPS)?;
+        }
     }
     Ok(matches)
 }
@@ -82,8 +88,12 @@ pub fn replace<'a>(cx: &mut Context<'a>, text: &'a str, old: &str, new: &str) ->
         return Ok(text);
     }
     let length = (text.len() - matches * old.len()).saturating_add(matches.saturating_mul(new.len()));
-    cx.surcharge(length.saturating_sub(text.len()), 256)?;
-    cx.surcharge(matches, if old.len() == 1 { 8 } else { 4 })?;
+    cx.surcharge(length.saturating_sub(text.len()), rates::COPYING)?;
+    if old.len() == 1 {
+        cx.surcharge(matches, rates::QUICK_STEPS)?;
+    } else {
+        cx.surcharge(matches, rates::SLOW_STEPS)?;
+    }
     surcharge(cx, text, old)?;
     joined(cx, length, split(text, old), new)
 }
@@ -125,11 +135,6 @@ fn joined<'a, 't>(
     out.into_text()
 }
 
-/// So many strings cost one operation.
-const USUAL_COUNT: usize = 8;
-/// A longer list takes fresh memory, which is slower.
-const LONG: usize = 256;
-
 /// The list of strings that [`split`] gives for an ASCII `separator`, with the charges of [`strings`].
 /// `None` if it would be long.
 #[inline(always)]
@@ -138,7 +143,7 @@ pub fn short_split<'a>(cx: &mut Context<'a>, text: &'a str, separator: u8) -> Re
         return Ok(None);
     }
     let count = 1 + scan::count(text, |block| block.is(separator));
-    cx.surcharge(count, USUAL_COUNT)?;
+    cx.surcharge(count, rates::QUICK_STEPS)?;
     let pieces = cx.arena.bump().alloc_slice_fill_copy(count, "");
     let (mut places, mut start) = (pieces.iter_mut(), 0);
     scan::for_each(
@@ -157,18 +162,18 @@ pub fn short_split<'a>(cx: &mut Context<'a>, text: &'a str, separator: u8) -> Re
     cx.arena.list(items, Shape::STRING_LIST).map(Some)
 }
 
-/// Strings that borrow `pieces`. There is a small charge for each.
+/// Strings that borrow `pieces`. There is a small surcharge for each.
 #[inline]
 pub fn strings<'a>(
     cx: &mut Context<'a>,
     pieces: impl Iterator<Item = &'a str>,
 ) -> Result<ArenaVec<'a, Value<'a>>> {
-    let mut items = ArenaVec::with_capacity_in(USUAL_COUNT, cx.arena.bump());
+    let mut items = ArenaVec::with_capacity_in(BATCH, cx.arena.bump());
     for piece in pieces {
-        let is_due =
-            items.len() % USUAL_COUNT == USUAL_COUNT - 1 || items.len() > LONG && items.len() % 2 == 1;
-        cx.charge(usize::from(is_due))?;
         cx.push(&mut items, cx.arena.string(piece))?;
+        if items.len() % BATCH == 0 {
+            cx.surcharge(BATCH, if items.len() > LONG { rates::CACHE_MISSES } else { rates::QUICK_STEPS })?;
+        }
     }
     Ok(items)
 }

@@ -4,7 +4,7 @@ use unicode_general_category::GeneralCategory::*;
 use unicode_general_category::get_general_category as category;
 
 use super::{Sink, scan};
-use crate::{Context, Result};
+use crate::{Context, Result, rates};
 
 /// `str.isspace`: white space, and the four ASCII separators.
 #[inline]
@@ -82,9 +82,11 @@ pub enum Case {
 /// Charges for a pass that looks each character up, which the usual rate for text does not cover.
 #[inline]
 pub fn charge_lookups(cx: &mut Context<'_>, text: &str) -> Result<()> {
-    const SHORT: usize = 32;
     cx.charge_text(text.len())?;
-    if text.len() < SHORT || text.is_ascii() { Ok(()) } else { cx.surcharge(text.len(), 4) }
+    if rates::TABLE_LOOKUP.is_free(text.len()) || text.is_ascii() {
+        return Ok(());
+    }
+    cx.surcharge(text.len(), rates::TABLE_LOOKUP)
 }
 
 /// `text` in another case.

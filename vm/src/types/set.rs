@@ -197,6 +197,7 @@ impl Types {
     /// The members, scalars first.
     #[inline]
     pub fn shapes(self) -> impl Iterator<Item = Shape> + Clone {
+        // Each step clears the lowest bit that is set.
         let rest = std::iter::successors(Some(self.shapes), |bits| Some(bits & bits.wrapping_sub(1)));
         rest.take_while(|&bits| bits != 0).map(|bits| Shape(bits.trailing_zeros() as u8))
     }

@@ -7,13 +7,13 @@ use crate::builtins::dynamic::{concat_lists, lookup, sorted_map};
 use crate::text::char_count;
 use crate::text::search::string_list;
 use crate::types::Shape;
-use crate::{Builtin, Context, Entry, Map, Result, Value};
+use crate::{Builtin, Context, Entry, Map, Result, Value, rates};
 
 const MERGE: &str = "map.merge(first, second, ...)";
 
 pub const FUNCTIONS: &[Builtin] = &[
     function!("len(value)", |cx, value: Value| match value {
-        Value::String(text) => cx.surcharge(text.len(), 256).map(|()| char_count(text))?,
+        Value::String(text) => cx.surcharge(text.len(), rates::COPYING).map(|()| char_count(text))?,
         Value::Bytes(bytes) => bytes.len(),
         Value::List(list) => list.items().len(),
         Value::Map(map) => map.entries().len(),
@@ -51,7 +51,7 @@ fn follow<'a>(cx: &mut Context<'a>, start: Value<'a>, keys: &[Value<'a>]) -> Res
 /// Charges for copying a map's entries and comparing their keys.
 fn charge_entries(cx: &mut Context<'_>, map: &Map<'_>) -> Result<()> {
     cx.charge(map.entries().len())?;
-    cx.surcharge(map.entries().iter().map(|entry| entry.0.len()).sum(), 256)
+    cx.surcharge(map.entries().iter().map(|entry| entry.0.len()).sum(), rates::COPYING)
 }
 
 fn merge<'a>(cx: &mut Context<'a>, maps: &[Value<'a>]) -> Result<Value<'a>> {

@@ -5,7 +5,7 @@ use super::numbers::whole_to_int;
 use super::parameters::function;
 use crate::builtins::dynamic::is_non_empty;
 use crate::text::{JsonStyle, Sink, write_json};
-use crate::{Builtin, Context, Result, Value, excerpt};
+use crate::{Builtin, Context, Result, Value, excerpt, rates};
 
 pub const FUNCTIONS: &[Builtin] = &[
     function!("default(value, fallback)", |cx, value: Value, fallback: Value| {
@@ -55,7 +55,7 @@ fn to_int(cx: &mut Context<'_>, value: Value<'_>) -> Result<i64> {
         Value::Int(int) => Ok(int),
         Value::Float(float) => whole_to_int(float.get().trunc()),
         Value::String(text) => {
-            cx.surcharge(text.len(), 64)?;
+            cx.surcharge(text.len(), rates::SCANNING)?;
             match text.parse() {
                 Ok(int) => Ok(int),
                 // As a double, one just past the least int would round back into range.
@@ -84,7 +84,7 @@ fn to_double(cx: &mut Context<'_>, value: Value<'_>) -> Result<f64> {
 }
 
 fn parse_double(cx: &mut Context<'_>, text: &str) -> Result<f64> {
-    cx.surcharge(text.len(), 8)?;
+    cx.surcharge(text.len(), rates::BY_TOKEN)?;
     let finite = text.parse().ok().filter(|float: &f64| float.is_finite());
     finite.ok_or_else(|| tagged!(Value, "{} is not a finite number", excerpt(text)))
 }

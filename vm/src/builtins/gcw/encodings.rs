@@ -8,7 +8,7 @@ use super::errors::tagged;
 use super::limits::{check_length, write_string};
 use super::parameters::{Data, function};
 use crate::text::Sink;
-use crate::{Builtin, Context, Error, Result, excerpt};
+use crate::{Builtin, Context, Error, Result, excerpt, rates};
 
 pub const FUNCTIONS: &[Builtin] = &[
     function!("text.encode(source, charset?)", |cx, text: &str, charset: Option<&str>| {
@@ -27,9 +27,6 @@ pub const FUNCTIONS: &[Builtin] = &[
         base64_decode(cx, text, padding.unwrap_or(true))?
     }),
 ];
-
-/// How many bytes one operation pays for, where each is looked at alone.
-const BYTES_PER_OPERATION: usize = 32;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Charset {
@@ -60,7 +57,7 @@ impl Charset {
         if self == Self::Utf8 {
             return Ok(text.as_bytes());
         }
-        cx.surcharge(text.len(), BYTES_PER_OPERATION)?;
+        cx.surcharge(text.len(), rates::ENCODING)?;
         let mut bytes = cx.vec(text.len())?;
         for c in text.chars() {
             let byte = u8::try_from(c).ok().filter(|byte| self == Self::Latin1 || byte.is_ascii());
@@ -71,7 +68,7 @@ impl Charset {
 
     fn decode<'a>(self, cx: &mut Context<'a>, bytes: &'a [u8]) -> Result<&'a str> {
         check_length(bytes.len())?;
-        cx.surcharge(bytes.len(), BYTES_PER_OPERATION)?;
+        cx.surcharge(bytes.len(), rates::ENCODING)?;
         match self {
             Self::Latin1 => {
                 write_string(cx, bytes.len(), |out| bytes.iter().for_each(|&byte| out.put_char(byte.into())))
@@ -85,7 +82,7 @@ impl Charset {
 fn url_encode<'a>(cx: &mut Context<'a>, text: &str, space: &str) -> Result<&'a str> {
     const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
     check_length(text.len())?;
-    cx.surcharge(text.len(), BYTES_PER_OPERATION / 2)?;
+    cx.surcharge(text.len(), rates::BY_CHARACTER)?;
     write_string(cx, 3 * text.len(), |out| {
         for byte in text.bytes() {
             match byte {
@@ -101,7 +98,7 @@ fn url_encode<'a>(cx: &mut Context<'a>, text: &str, space: &str) -> Result<&'a s
 }
 
 fn url_decode<'a>(cx: &mut Context<'a>, text: &str) -> Result<&'a str> {
-    cx.surcharge(text.len(), BYTES_PER_OPERATION)?;
+    cx.surcharge(text.len(), rates::ENCODING)?;
     let (mut decoded, mut bytes) = (cx.vec(text.len())?, text.bytes());
     let digit = |byte: Option<u8>| {
         let digit = byte.and_then(|byte| char::from(byte).to_digit(16));
@@ -125,7 +122,7 @@ fn zeroed<'a>(cx: &mut Context<'a>, length: usize) -> Result<&'a mut [u8]> {
 fn base64_encode<'a>(cx: &mut Context<'a>, data: &[u8], is_padded: bool) -> Result<&'a str> {
     let length = base64::encoded_len(data.len(), is_padded).unwrap_or(usize::MAX);
     check_length(length)?;
-    cx.surcharge(length, 128)?;
+    cx.surcharge(length, rates::TIGHT_LOOP)?;
     let text = zeroed(cx, length)?;
     let engine = if is_padded { &BASE64_STANDARD } else { &BASE64_STANDARD_NO_PAD };
     engine.encode_slice(data, text).map_err(|_| Error::internal())?;
@@ -141,7 +138,7 @@ fn base64_decode<'a>(cx: &mut Context<'a>, text: &str, needs_padding: bool) -> R
     static PADDED: GeneralPurpose = decoder(DecodePaddingMode::RequireCanonical);
     static EITHER: GeneralPurpose = decoder(DecodePaddingMode::Indifferent);
 
-    cx.surcharge(text.len(), BYTES_PER_OPERATION)?;
+    cx.surcharge(text.len(), rates::ENCODING)?;
     let room = base64::decoded_len_estimate(text.len());
     cx.meter.reserve(text.len() + room)?;
     let mut symbols = cx.vec(text.len())?;

@@ -6,7 +6,7 @@ use hmac::{KeyInit, Mac, SimpleHmac};
 
 use super::errors::tagged;
 use super::parameters::function;
-use crate::{Builtin, Context, Error, Result, excerpt};
+use crate::{Builtin, Context, Error, Result, excerpt, rates};
 
 pub const FUNCTIONS: &[Builtin] = &[
     function!("hash.compute_checksum(data, algorithm)", |cx, data: &[u8], algorithm: &str| {
@@ -33,7 +33,7 @@ fn hash<'a>(cx: &mut Context<'a>, algorithm: &str, key: Option<&[u8]>, data: &[u
             return Err(tagged!(Value, "unknown algorithm {}; there are {known}", excerpt(algorithm)));
         }
     };
-    cx.surcharge(data.len() + key.map_or(BLOCK, |key| key.len() + 4 * BLOCK), 32)?;
+    cx.surcharge(data.len() + key.map_or(BLOCK, |key| key.len() + 4 * BLOCK), rates::ENCODING)?;
     hash_with(cx, key, data)
 }
 

@@ -9,18 +9,18 @@ use super::errors::tagged;
 use super::limits::check_length;
 use super::parameters::{Data, function};
 use crate::builtins::dynamic::sorted_map;
-use crate::{Builtin, Context, Entry, Error, List, Map, Result, Value};
+use crate::{Builtin, Context, Entry, Error, List, Map, Result, Value, rates};
 
 pub const FUNCTIONS: &[Builtin] = &[function!("json.decode(data)", |cx, data: Data| decode(cx, data.0)?)];
 
 fn decode<'a>(cx: &mut Context<'a>, json: &[u8]) -> Result<Value<'a>> {
-    cx.surcharge(json.len(), 8)?;
+    cx.surcharge(json.len(), rates::BY_TOKEN)?;
     // The parser may need this much for a string with escapes.
     cx.meter.reserve(json.len())?;
-    let mut decoder = Decoder { cx, made: json.len(), refusal: None };
+    let mut decoder = Decoder { cx, made: json.len(), limit_error: None };
     let mut parser = serde_json::Deserializer::from_slice(json);
     let decoded = decoder.deserialize(&mut parser).and_then(|value| parser.end().map(|()| value));
-    decoded.map_err(|error| decoder.refusal.unwrap_or_else(|| tagged!(Value, "invalid JSON: {error}")))
+    decoded.map_err(|error| decoder.limit_error.unwrap_or_else(|| tagged!(Value, "invalid JSON: {error}")))
 }
 
 struct Decoder<'d, 'a> {
@@ -28,7 +28,7 @@ struct Decoder<'d, 'a> {
     /// The bytes allocated so far.
     made: usize,
     /// The limit that stopped the parser, whose own errors cannot hold one.
-    refusal: Option<Error>,
+    limit_error: Option<Error>,
 }
 
 impl<'a> Decoder<'_, 'a> {
@@ -39,8 +39,8 @@ impl<'a> Decoder<'_, 'a> {
         work: impl FnOnce(&mut Context<'a>) -> Result<T>,
     ) -> std::result::Result<T, E> {
         self.made += bytes;
-        self.cx.meter.reserve(self.made).and_then(|()| work(self.cx)).map_err(|refusal| {
-            self.refusal = Some(refusal);
+        self.cx.meter.reserve(self.made).and_then(|()| work(self.cx)).map_err(|limit_error| {
+            self.limit_error = Some(limit_error);
             E::custom("refused")
         })
     }

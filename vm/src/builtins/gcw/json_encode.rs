@@ -5,7 +5,7 @@ use super::errors::{tagged, wrong_type};
 use super::limits::write_string;
 use super::parameters::function;
 use crate::text::{JsonStyle, Sink, write_json, write_json_escaped};
-use crate::{Builtin, Context, Result, Value};
+use crate::{Builtin, Context, Result, Value, rates};
 
 pub const FUNCTIONS: &[Builtin] = &[
     function!("json.encode(data, indent?)", |cx, data: Value, indent: Value| {
@@ -13,7 +13,7 @@ pub const FUNCTIONS: &[Builtin] = &[
         let expected = inspect(cx, data)?;
         let json = cx.write(expected, |out| layout.write(out, data, 0))?;
         // Only writing tells how much indentation there is.
-        cx.surcharge(json.len(), 32)?;
+        cx.surcharge(json.len(), rates::ENCODING)?;
         json.as_bytes()
     }),
     function!("json.encode_to_string(data, indent?)", |cx, data: Value, indent: Value| {
@@ -26,10 +26,10 @@ pub const FUNCTIONS: &[Builtin] = &[
 /// Charges for writing `value`, checks that JSON can hold it, and guesses the length.
 fn inspect(cx: &mut Context<'_>, value: Value<'_>) -> Result<usize> {
     let mut string = |text: &str| {
-        cx.surcharge(text.len(), 32)?;
-        let is_awkward = |byte: &u8| matches!(byte, ..b' ' | b'"' | b'\\' | b'<' | b'>' | b'&' | 0xe2);
-        let awkward = text.bytes().filter(is_awkward).count();
-        cx.surcharge(awkward, 4).map(|()| text.len() + awkward + 2)
+        cx.surcharge(text.len(), rates::ENCODING)?;
+        let needs_escape = |byte: &u8| matches!(byte, ..b' ' | b'"' | b'\\' | b'<' | b'>' | b'&' | 0xe2);
+        let escapes = text.bytes().filter(needs_escape).count();
+        cx.surcharge(escapes, rates::SLOW_STEPS).map(|()| text.len() + escapes + 2)
     };
     match value {
         Value::Bytes(_) => Err(tagged!(Value, "JSON has no bytes; use base64.encode() or text.decode()")),

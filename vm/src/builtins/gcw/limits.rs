@@ -2,7 +2,7 @@
 
 use super::errors::tagged;
 use crate::text::TextBuffer;
-use crate::{Context, Result};
+use crate::{Context, Result, rates};
 
 /// The most bytes of UTF-8 in a string.
 pub const MAX_STRING_BYTES: usize = 256 << 10;
@@ -25,7 +25,7 @@ pub fn write_string<'a>(
     let mut attempt = TextBuffer::new(cx.arena, expected.min(MAX_STRING_BYTES).min(cx.meter.room()));
     write(&mut attempt);
     check_length(attempt.wanted())?;
-    cx.surcharge(attempt.wanted(), 256)?;
+    cx.surcharge(attempt.wanted(), rates::COPYING)?;
     cx.meter.reserve(attempt.wanted())?;
     attempt.finish().or_else(|length| cx.write(length, write))
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::errors::{tagged, wrong_operands};
 use super::parameters::{Number, function};
-use crate::{Builtin, Context, Result, Value, arithmetic};
+use crate::{Builtin, Context, Result, Value, arithmetic, rates};
 
 pub const FUNCTIONS: &[Builtin] = &[
     function!("math.abs(x)", |cx, x: Number| match x.0 {
@@ -86,6 +86,6 @@ pub fn remainder(cx: &mut Context<'_>, a: Value<'_>, b: Value<'_>) -> Result<Val
     }
     // The remainder of doubles can take a step for each power of two between them.
     let exponent = |float: f64| (float.abs().to_bits() >> 52) as usize;
-    cx.surcharge(exponent(dividend).saturating_sub(exponent(divisor)), 64)?;
+    cx.surcharge(exponent(dividend).saturating_sub(exponent(divisor)), rates::WIDE_ARITHMETIC)?;
     Ok((dividend % divisor).into())
 }

@@ -5,7 +5,7 @@ use super::limits::check_length;
 use super::numbers::{self, arithmetic};
 use crate::builtins::dynamic::{concat_lists, deep_equal, lookup, sorted_map};
 use crate::text::{self, char_count, char_offset, search};
-use crate::{Builtin, Context, Relation, Result, Value, builtin, excerpt};
+use crate::{Builtin, Context, Relation, Result, Value, builtin, excerpt, rates};
 
 /// `a + b`, for numbers, strings and lists.
 pub const ADD: Builtin = builtin!("+", |cx, a: Value, b: Value| {
@@ -129,7 +129,7 @@ fn is_in(cx: &mut Context<'_>, wanted: Value<'_>, container: Value<'_>) -> Resul
             Ok(false)
         }
         (Value::String(part), Value::String(text)) => {
-            cx.surcharge(text.len(), 64)?;
+            cx.surcharge(text.len(), rates::SCANNING)?;
             Ok(search::find(text, part).is_some())
         }
         _ => Err(wrong_operands("in", wanted, container)),
@@ -158,7 +158,7 @@ fn index<'a>(cx: &mut Context<'a>, container: Value<'a>, key: Value<'a>) -> Resu
 
 /// Unlike a list, a string counts a negative index from its end.
 fn character<'a>(cx: &mut Context<'a>, text: &'a str, index: i64) -> Result<Value<'a>> {
-    cx.surcharge(text.len(), 128)?;
+    cx.surcharge(text.len(), rates::TIGHT_LOOP)?;
     let length = char_count(text);
     let position = crate::builtins::common::position(index, length as u64)
         .ok_or_else(|| tagged!(Index, "index {index} is outside a string of length {length}"))?;

@@ -77,11 +77,11 @@ impl<'s, 'a> Arguments<'s, 'a> {
     pub fn take<T: Parameter<'a>>(&mut self) -> Result<T> {
         let value = self.values.get(self.taken).copied().unwrap_or(Value::Null);
         self.taken += 1;
-        T::read(value).ok_or_else(|| self.refusal(T::WANTED, value))
+        T::read(value).ok_or_else(|| self.type_error(T::WANTED, value))
     }
 
     #[cold]
-    fn refusal(&self, wanted: &str, found: Value<'_>) -> Error {
+    fn type_error(&self, wanted: &str, found: Value<'_>) -> Error {
         wrong_type(format_args!("argument {} of {}", self.taken, self.signature), wanted, found)
     }
 }

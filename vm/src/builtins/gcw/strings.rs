@@ -9,7 +9,7 @@ use crate::text::search::{self, string_list, write_joined};
 use crate::text::unicode::{Case, charge_lookups, recase};
 use crate::text::{Sink, char_count, char_offset};
 use crate::types::Shape;
-use crate::{Builtin, Context, Result, Value};
+use crate::{Builtin, Context, Result, Value, rates};
 
 pub const FUNCTIONS: &[Builtin] = &[
     function!("text.to_lower(source)", |cx, text: &str| in_case(cx, text, Case::Lower, to_lower)?),
@@ -18,11 +18,11 @@ pub const FUNCTIONS: &[Builtin] = &[
         if separator.is_empty() {
             return Err(tagged!(Value, "the separator of text.split() cannot be empty"));
         }
-        cx.surcharge(text.len(), 32)?;
+        cx.surcharge(text.len(), rates::ENCODING)?;
         string_list(cx, search::split(text, separator), Shape::ANY_LIST)?
     }),
     function!("text.substring(source, start, end)", |cx, text: &str, start: i64, end: i64| {
-        cx.surcharge(text.len(), 64)?;
+        cx.surcharge(text.len(), rates::SCANNING)?;
         let length = char_count(text) as i64;
         let offset = |index: i64| {
             char_offset(text, if index < 0 { index + length } else { index }.clamp(0, length) as usize)
@@ -30,14 +30,14 @@ pub const FUNCTIONS: &[Builtin] = &[
         text.get(offset(start)..offset(end)).unwrap_or_default()
     }),
     function!("text.find_all(source, substring)", |cx, text: &str, part: &str| {
-        cx.surcharge(text.len() + part.len(), 32)?;
+        cx.surcharge(text.len() + part.len(), rates::ENCODING)?;
         let mut matches = Matches::new(cx, text);
         text.match_indices(part).try_for_each(|(start, found)| matches.add(cx, start, found))?;
         matches.finish(cx)?
     }),
     function!("text.replace_all(source, substring, replacement)", |cx, text: &str, old: &str, new: &str| {
         // There may be a match at every byte, and the search may run twice.
-        cx.surcharge(text.len() + old.len(), 8)?;
+        cx.surcharge(text.len() + old.len(), rates::BY_TOKEN)?;
         write_string(cx, text.len() + 2 * new.len(), |out| write_joined(out, text.split(old), new))?
     }),
 ];

@@ -1,21 +1,23 @@
 //! `time.format` and `time.parse`, between seconds since 1970 and RFC 3339. The time zones are
 //! bundled, so no result depends on the host.
 
-use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::{Offset, TimeZoneDatabase};
+use jiff::{SignedDuration, Timestamp};
 
 use super::errors::tagged;
 use super::parameters::function;
 use crate::text::Sink;
-use crate::{Builtin, Context, Result, excerpt};
+use crate::{Builtin, Context, Result, excerpt, rates};
+
+const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 
 pub const FUNCTIONS: &[Builtin] = &[
     function!("time.format(seconds, zone?)", |cx, seconds: f64, zone: Option<&str>| {
         format(cx, seconds, zone.unwrap_or_default())?
     }),
     function!("time.parse(source)", |cx, text: &str| {
-        cx.surcharge(text.len(), 16)?;
+        cx.surcharge(text.len(), rates::BY_CHARACTER)?;
         parse(text)
             .ok_or_else(|| tagged!(Value, "{} is not a time such as 2030-01-31T09:00:00Z", excerpt(text)))?
     }),
@@ -25,14 +27,13 @@ fn format<'a>(cx: &mut Context<'a>, seconds: f64, zone: &str) -> Result<&'a str>
     const LENGTH: usize = "2030-01-31T09:00:00.000000+01:00".len();
     cx.charge(4)?;
     let out_of_range = || tagged!(Value, "{seconds:e} seconds is outside the years 0 to 9999");
-    let instant = instant(seconds).ok_or_else(out_of_range)?;
-    let offset = if zone.is_empty() { Offset::UTC } else { offset_in(cx, zone, instant)? };
+    let since_epoch = nearest_microsecond(seconds).ok_or_else(out_of_range)?;
+    let offset = if zone.is_empty() { Offset::UTC } else { offset_in(cx, zone, since_epoch)? };
     // RFC 3339 has no seconds in an offset, though local mean times had them.
     let minutes = offset.seconds() / 60;
-    let local = Offset::from_seconds(minutes * 60).unwrap_or(offset).to_datetime(instant);
-    if local.year() < 0 {
-        return Err(out_of_range());
-    }
+    // A `Timestamp` ends a day before the year 9999 does, so this counts on the calendar instead.
+    let local = EPOCH.checked_add(since_epoch + SignedDuration::from_mins(minutes.into()));
+    let local = local.ok().filter(|local| local.year() >= 0).ok_or_else(out_of_range)?;
     cx.write(LENGTH, |out| {
         write!(out, "{local:.6}");
         match minutes.abs() {
@@ -42,22 +43,22 @@ fn format<'a>(cx: &mut Context<'a>, seconds: f64, zone: &str) -> Result<&'a str>
     })
 }
 
-/// The nearest microsecond.
-fn instant(seconds: f64) -> Option<Timestamp> {
+fn nearest_microsecond(seconds: f64) -> Option<SignedDuration> {
     let whole = Some(seconds.floor()).filter(|whole| whole.is_finite())?;
     let fraction = ((seconds - whole) * 1e6).round() as i64;
-    Timestamp::from_microsecond((whole as i64).checked_mul(1_000_000)?.checked_add(fraction)?).ok()
+    (whole as i64).checked_mul(1_000_000)?.checked_add(fraction).map(SignedDuration::from_micros)
 }
 
-fn offset_in(cx: &mut Context<'_>, name: &str, instant: Timestamp) -> Result<Offset> {
+fn offset_in(cx: &mut Context<'_>, name: &str, since_epoch: SignedDuration) -> Result<Offset> {
     cx.charge(4)?;
+    // No zone changes its offset in the last days of 9999, which a `Timestamp` cannot hold.
+    let instant = Timestamp::from_duration(since_epoch).unwrap_or(Timestamp::MAX);
     let zone = TimeZoneDatabase::bundled().get(name).ok().filter(|zone| !zone.is_unknown());
     Ok(zone.ok_or_else(|| tagged!(Value, "unknown time zone {}", excerpt(name)))?.to_offset(instant))
 }
 
 /// Read by hand, since jiff's parser also takes the many other forms of ISO 8601.
 fn parse(text: &str) -> Option<f64> {
-    const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
     const WHOLE: &str = "0000-00-00T00:00:00";
     let (whole, rest) = text.split_at_checked(WHOLE.len()).filter(|(whole, _)| has_form(whole, WHOLE))?;
     let field = |start: usize| whole[start..start + 2].parse().ok();

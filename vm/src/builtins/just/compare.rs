@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::operands;
 use crate::builtins::common::{Keep, without_repeats};
 use crate::builtins::dynamic::deep_equal;
-use crate::{Builtin, Context, Result, Value, bail, builtin};
+use crate::{Builtin, Context, Result, Value, bail, builtin, rates};
 
 /// `==`.
 pub const EQUAL: Builtin = builtin!("==", |cx, a: Value, b: Value| {
@@ -39,7 +39,7 @@ pub const NUB_RIGHT: Builtin = builtin!("nub_right", |cx, list: Value| nub(cx, l
 pub(super) fn same(cx: &mut Context<'_>, a: Value<'_>, b: Value<'_>) -> Result<bool> {
     // The walk does not charge for the identities of artifacts, which can be long.
     if may_hold_opaque(a) {
-        cx.surcharge(a.footprint().min(b.footprint()), 256)?;
+        cx.surcharge(a.footprint().min(b.footprint()), rates::COPYING)?;
     }
     deep_equal(cx, a, b, |a, b| order(a, b).is_eq())
 }
@@ -73,7 +73,7 @@ fn nub<'a>(cx: &mut Context<'a>, value: Value<'a>, keep: Keep) -> Result<Value<'
     refuse_names(cx, value)?;
     // The usual charge for sorting assumes items that are quicker to compare.
     let rounds = list.items().len().checked_ilog2().unwrap_or(0) as usize;
-    cx.surcharge(list.items().len() * rounds, 4)?;
+    cx.surcharge(list.items().len() * rounds, rates::SLOW_STEPS)?;
     without_repeats(cx, list, keep, order)
 }
 

@@ -1,6 +1,6 @@
 //! Reading arguments as the types that a function takes. `key` is where the argument was written.
 
-use crate::{Context, Error, Map, Result, Value, error};
+use crate::{Context, Error, Map, Result, Value, error, rates};
 
 /// What a value is, for a message.
 pub fn description(value: Value<'_>) -> &'static str {
@@ -63,7 +63,7 @@ pub fn strings<'a>(cx: &mut Context<'_>, key: &str, value: Value<'a>) -> Result<
 /// The integer that a number is nearest to, or that a string starts with; zero if it starts with none.
 pub fn integer(cx: &mut Context<'_>, value: Value<'_>) -> Result<Option<i64>> {
     let Some(text) = value.as_str() else { return Ok(value.as_number().map(|number| number.round() as i64)) };
-    cx.surcharge(text.len(), 64)?;
+    cx.surcharge(text.len(), rates::SCANNING)?;
     let text = text.trim_ascii_start();
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text).bytes().take_while(u8::is_ascii_digit);
     let size = digits.fold(0_i64, |sum, digit| sum.saturating_mul(10).saturating_add((digit - b'0').into()));

@@ -6,19 +6,19 @@ use super::compare::{refuse_names, same};
 use super::maps::without_conflicts;
 use super::operands::{map, string};
 use crate::builtins::dynamic::is_non_empty;
-use crate::{Builtin, Context, Entry, Result, Value, builtin};
+use crate::{Builtin, Context, Entry, Result, Value, builtin, rates};
 
 /// `basename`.
 pub const BASENAME: Builtin = builtin!("basename", |cx, path: Value| {
     let path = string("$1", path)?;
-    cx.surcharge(path.len(), 256)?;
+    cx.surcharge(path.len(), rates::COPYING)?;
     file_name(path)
 });
 
 /// `change_ending`.
 pub const CHANGE_ENDING: Builtin = builtin!("change_ending", |cx, path: Value, ending: Value| {
     let (path, ending) = (string("$1", path)?, string("ending", ending)?);
-    cx.surcharge(path.len() + ending.len(), 64)?;
+    cx.surcharge(path.len() + ending.len(), rates::SCANNING)?;
     let name = file_name(path);
     let folder = &path[..path.len() - name.len()];
     let stem = name.rfind('.').filter(|&dot| dot > 0 && name != "..").map_or(name, |dot| &name[..dot]);
@@ -60,7 +60,7 @@ fn file_name(path: &str) -> &str {
 fn pay_for_keys(cx: &mut Context<'_>, entries: &[Entry<'_>], folder: &str) -> Result<()> {
     let bytes = entries.iter().map(|(key, _)| folder.len() + 1 + key.len()).fold(0, usize::saturating_add);
     cx.charge(entries.len())?;
-    cx.surcharge(bytes, 12)?;
+    cx.surcharge(bytes, rates::BY_TOKEN)?;
     cx.meter.reserve(bytes)
 }
 

@@ -4,7 +4,7 @@ use super::operands::{mismatch, string, strings};
 use crate::text::quote::write_single_quoted;
 use crate::text::search::join;
 use crate::text::{Decimal, JsonStyle, Sink, concat, print, write_json};
-use crate::{Builtin, Context, IntoValue, Result, Value, builtin};
+use crate::{Builtin, Context, IntoValue, Result, Value, builtin, rates};
 
 /// `join`.
 pub const JOIN: Builtin = builtin!("join", |cx, items: Value, separator: Value| {
@@ -30,14 +30,14 @@ pub const JSON_ENCODE: Builtin = builtin!("json_encode", |cx, value: Value| json
 pub const ESCAPE_CHARS: Builtin = builtin!("escape_chars", |cx, text: Value, chars: Value, prefix: Value| {
     let (text, chars) = (string("$1", text)?, string("chars", chars)?);
     let prefix = string("escape_prefix", prefix)?;
-    cx.surcharge(text.len() + chars.len(), 4)?;
+    cx.surcharge(text.len() + chars.len(), rates::TABLE_LOOKUP)?;
     let mut special = cx.vec(chars.len())?;
     special.extend(chars.chars());
     special.sort_unstable();
     special.dedup();
     let is_special = |c: &char| special.binary_search(c).is_ok();
     let added = text.chars().filter(is_special).count().saturating_mul(prefix.len());
-    cx.surcharge(added, 256)?;
+    cx.surcharge(added, rates::COPYING)?;
     cx.meter.reserve(text.len().saturating_add(added))?;
     cx.write(text.len() + added, |out| {
         for c in text.chars() {

@@ -2,7 +2,7 @@
 
 use super::{Fault, misuse, type_name};
 use crate::text::{Sink, write_fixed, write_text};
-use crate::{Context, Result, Value, excerpt};
+use crate::{Context, Result, Value, excerpt, rates};
 
 /// Writes a string, a number or a boolean as JX joins it to text.
 #[inline]
@@ -82,7 +82,7 @@ pub fn format<'a>(cx: &mut Context<'a>, all: &[Value<'a>]) -> Result<&'a str> {
         Fault::InvalidArguments.error(format_args!("in the format {}, {reason}", excerpt(format)))
     };
     cx.charge_text(format.len())?;
-    cx.surcharge(format.len(), 64)?;
+    cx.surcharge(format.len(), rates::SCANNING)?;
     let (mut unused, mut length) = (args.iter(), format.len());
     for letter in pieces(format).filter_map(|(_, letter)| letter).filter(|&letter| letter != '%') {
         let wanted = match letter {
@@ -105,7 +105,7 @@ pub fn format<'a>(cx: &mut Context<'a>, all: &[Value<'a>]) -> Result<&'a str> {
     if unused.next().is_some() {
         return Err(invalid(&"there are more arguments than conversions"));
     }
-    cx.surcharge(length, 256)?;
+    cx.surcharge(length, rates::COPYING)?;
     cx.write(length, |out| {
         let mut args = args.iter().copied();
         for (literal, letter) in pieces(format) {

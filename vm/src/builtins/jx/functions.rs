@@ -7,7 +7,7 @@ use crate::builtins::common::{collect, int_sequence};
 use crate::builtins::dynamic::key_order;
 use crate::text::{Sink, search};
 use crate::types::Shape;
-use crate::{Builtin, Context, Entry, Result, Value, builtin};
+use crate::{Builtin, Context, Entry, Result, Value, builtin, rates};
 
 /// Each function, declared under its name. It checks its own arguments.
 pub const FUNCTIONS: &[Builtin] = &[
@@ -97,7 +97,7 @@ fn whole<'a>(usage: &str, args: &[Value<'a>], round: fn(f64) -> f64) -> Result<V
 /// What POSIX's `dirname` and `basename` give.
 fn split_path<'p>(cx: &mut Context<'_>, path: &'p str) -> Result<(&'p str, &'p str)> {
     cx.charge_text(path.len())?;
-    cx.surcharge_scan(path.len())?;
+    cx.surcharge(path.len(), rates::SEARCHING)?;
     let trimmed = |path: &'p str| Some(path.trim_end_matches('/')).filter(|path| !path.is_empty());
     Ok(match trimmed(path) {
         None if path.is_empty() => (".", "."),
@@ -111,7 +111,7 @@ fn split_path<'p>(cx: &mut Context<'_>, path: &'p str) -> Result<(&'p str, &'p s
 /// `text` as one word for a POSIX shell.
 fn double_quoted<'a>(cx: &mut Context<'a>, text: &str) -> Result<&'a str> {
     cx.charge_text(text.len())?;
-    cx.surcharge(text.len(), 32)?;
+    cx.surcharge(text.len(), rates::ENCODING)?;
     cx.write(text.len() + 8, |out| {
         out.put_char('"');
         for c in text.chars() {

@@ -61,7 +61,7 @@ pub const INDEX: Builtin = builtin!("lookup", |cx, container: Value, key: Value|
         (Value::Map(map), Value::String(key)) => lookup(cx, map, key)?.ok_or_else(|| {
             Fault::KeyNotFound.error(format_args!("the object has no key {}", excerpt(key)))
         })?,
-        _ => return Err(refusal(container, "[]", key)),
+        _ => return Err(operand_error(container, "[]", key)),
     }
 });
 
@@ -70,7 +70,7 @@ pub const SLICE: Builtin = builtin!("slice", |cx, array: Value, start: Value, st
     let items = array.as_list().ok_or_else(|| unsupported("[:]", array))?;
     let length = items.len() as i64;
     let bound = |bound: Value<'_>| {
-        let index = bound.as_int().ok_or_else(|| refusal(array, "[:]", bound))?;
+        let index = bound.as_int().ok_or_else(|| operand_error(array, "[:]", bound))?;
         Ok::<_, Error>((if index < 0 { index + length } else { index }).clamp(0, length) as usize)
     };
     let part = items.get(bound(start)?..bound(stop)?).unwrap_or_default();
@@ -84,7 +84,7 @@ fn unsupported(operator: &str, operand: Value<'_>) -> Error {
 }
 
 #[cold]
-pub(super) fn refusal(a: Value<'_>, operator: &str, b: Value<'_>) -> Error {
+pub(super) fn operand_error(a: Value<'_>, operator: &str, b: Value<'_>) -> Error {
     let (a, b) = (type_name(a), type_name(b));
     let fault = if a == b { Fault::UnsupportedOperator } else { Fault::MismatchedTypes };
     fault.error(format_args!("'{operator}' cannot take {a} and {b}"))
@@ -107,7 +107,7 @@ fn arithmetic<'a>(
             Err(Fault::ArithmeticError
                 .error(format_args!("the result of '{operator}' is not a finite number")))
         }
-        None => Err(refusal(a, operator, b)),
+        None => Err(operand_error(a, operator, b)),
     }
 }
 
@@ -125,7 +125,7 @@ fn add<'a>(cx: &mut Context<'a>, a: Value<'a>, b: Value<'a>) -> Result<Value<'a>
             if other.as_number().is_some() || other.as_bool().is_some() =>
         {
             if cx.settings.revision == Revision::Spec {
-                return Err(refusal(a, "+", b)
+                return Err(operand_error(a, "+", b)
                     .with_note("use format(), or --revision 2026-12, which joins them as text"));
             }
             cx.charge_text(text.len())?;
@@ -163,6 +163,6 @@ fn order(cx: &mut Context<'_>, a: Value<'_>, operator: &str, b: Value<'_>) -> Re
             .as_number()
             .zip(b.as_number())
             .and_then(|(a, b)| a.partial_cmp(&b))
-            .ok_or_else(|| refusal(a, operator, b)),
+            .ok_or_else(|| operand_error(a, operator, b)),
     }
 }

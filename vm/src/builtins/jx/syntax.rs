@@ -1,20 +1,20 @@
 //! The steps that stand for syntax, and for the functions that scope names.
 
-use super::operators::refusal;
+use super::operators::operand_error;
 use super::{Fault, misuse, type_name};
 use crate::builtins::dynamic::lookup;
 use crate::text::{JsonStyle, print, write_json};
-use crate::{Builtin, Map, Value, bail, builtin, error};
+use crate::{Builtin, Map, Value, bail, builtin, error, rates};
 
 /// An object of alternating keys and values.
 pub const OBJECT: Builtin = builtin!("object", |cx, parts @ ..| {
-    cx.surcharge(parts.len(), 16)?;
+    cx.surcharge(parts.len() / 2, rates::QUICK_STEPS)?;
     let mut entries = cx.vec(parts.len() / 2)?;
     for &[key, value] in parts.as_chunks().0 {
         let refuse =
             || Fault::MismatchedTypes.error(format_args!("a key must be a string, not {}", type_name(key)));
         let key = key.as_str().ok_or_else(refuse)?;
-        cx.surcharge(key.len(), 256)?;
+        cx.surcharge(key.len(), rates::COPYING)?;
         entries.push((key, value));
     }
     cx.map(entries)?
@@ -54,7 +54,7 @@ pub const SELECTION: Builtin = builtin!("selection", |cx, value: Value| {
 pub const ROWS: Builtin = builtin!("rows", |cx, value: Value| {
     match value.as_list() {
         Some(rows) if rows.iter().all(|row| row.as_map().is_some()) => {
-            cx.surcharge(rows.len(), 64).map(|()| Value::Null)?
+            cx.surcharge(rows.len(), rates::COPYING_ITEMS).map(|()| Value::Null)?
         }
         _ => return Err(misuse("an array of objects", &[value])),
     }
@@ -80,7 +80,7 @@ pub const IS_TRUE: Builtin = builtin!("is_true", |cx, value: Value| matches!(val
 
 /// The right operand of `and` or `or`, when the left has not decided it and both are booleans.
 pub const UNDECIDED: Builtin = builtin!("undecided", |cx, a: Value, operator: &str, b: Value| {
-    a.as_bool().and(b.as_bool()).ok_or_else(|| refusal(a, operator, b))?
+    a.as_bool().and(b.as_bool()).ok_or_else(|| operand_error(a, operator, b))?
 })
 .implicit();
 

@@ -3,7 +3,7 @@
 use super::format::{float_cost, write_scalar};
 use super::{Fault, misuse, type_name};
 use crate::builtins::dynamic::lookup;
-use crate::{Builtin, Context, IntoValue, Result, Value, builtin, excerpt};
+use crate::{Builtin, Context, IntoValue, Result, Value, builtin, excerpt, rates};
 
 /// A part of a template.
 #[derive(Clone, Copy)]
@@ -50,8 +50,8 @@ pub const TEMPLATE: Builtin = builtin!("template", |cx, args @ ..| {
         return Err(misuse("template(string)", &args[..1]));
     };
     cx.charge_text(template.len())?;
-    cx.surcharge(template.len(), 64)?;
-    cx.surcharge(scopes.len(), 32)?;
+    cx.surcharge(template.len(), rates::SCANNING)?;
+    cx.surcharge(scopes.len(), rates::COPYING_ITEMS)?;
     let mut parts = cx.vec(0)?;
     for piece in pieces(template) {
         let part = match piece? {
@@ -65,7 +65,8 @@ pub const TEMPLATE: Builtin = builtin!("template", |cx, args @ ..| {
 });
 
 fn resolve<'a>(cx: &mut Context<'a>, mut scopes: &[Value<'a>], name: &str) -> Result<Value<'a>> {
-    cx.surcharge(scopes.len().saturating_mul(32 + name.len()), 1024)?;
+    cx.surcharge(scopes.len(), rates::COPYING_ITEMS)?;
+    cx.surcharge(scopes.len().saturating_mul(name.len()), rates::KEY_SEARCH)?;
     loop {
         scopes = match *scopes {
             [Value::Map(row), ..] if let Some(field) = lookup(cx, row, name)? => return Ok(field),

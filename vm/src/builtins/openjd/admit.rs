@@ -18,23 +18,23 @@ pub enum Leniency {
 /// Whether `value` can be used as it is where one of `types` is declared.
 #[inline(always)]
 pub fn is_admitted(value: Value<'_>, types: Types, settings: Settings) -> bool {
-    types.admits(value.shape()) && is_sound(value, settings)
+    types.admits(value.shape()) && is_valid(value, settings)
 }
 
 #[inline(always)]
-fn is_sound(value: Value<'_>, settings: Settings) -> bool {
+fn is_valid(value: Value<'_>, settings: Settings) -> bool {
     match value {
         Value::Float(float) => float.get().is_finite() && float.get().to_bits() != (-0_f64).to_bits(),
         Value::Path(path) => path.suits(settings),
         Value::List(list) if matches!(list.shape().base(), Base::Float | Base::Path) => {
-            are_sound(list.items(), settings)
+            are_valid(list.items(), settings)
         }
         _ => value.shape().base() != Base::Any,
     }
 }
 
-fn are_sound(items: &[Value<'_>], settings: Settings) -> bool {
-    items.iter().all(|&item| is_sound(item, settings))
+fn are_valid(items: &[Value<'_>], settings: Settings) -> bool {
+    items.iter().all(|&item| is_valid(item, settings))
 }
 
 /// `value` as one of `types`.
@@ -47,7 +47,7 @@ pub fn admit<'a>(
     if is_admitted(value, types, cx.settings) {
         return Ok(value);
     }
-    let sound = match value {
+    let valid = match value {
         Value::Float(float) => finite(float.get())?.into(),
         Value::Path(path) => Path::spelled(cx, path.text())?.into_value(cx.arena),
         Value::List(list) if !list.items().is_empty() || list.shape().base() == Base::Any => {
@@ -63,16 +63,16 @@ pub fn admit<'a>(
         Value::Bytes(_) | Value::Opaque(_) => bail!(Type, "OpenJD has no bytes or opaque values"),
         _ => value,
     };
-    let spellable = match sound.shape() {
+    let spellable = match valid.shape() {
         Shape::INT => Types::FLOAT,
         Shape::STRING => Types::PATH | Types::RANGE,
         shape if shape.depth() > 0 && shape.base() == Base::Null => Types::LISTS,
         _ => Types::NEVER,
     };
-    let is_free = leniency == Leniency::Coercion || types.admits(sound.shape());
+    let is_free = leniency == Leniency::Coercion || types.admits(valid.shape());
     let target = if is_free { types } else { types.intersection(spellable) };
     if target.is_never() {
-        bail!(Type, "expected {types}, found {}", sound.shape());
+        bail!(Type, "expected {types}, found {}", valid.shape());
     }
-    coerce(cx, sound, target)
+    coerce(cx, valid, target)
 }

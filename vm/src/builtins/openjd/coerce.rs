@@ -7,7 +7,7 @@ use crate::path::Path;
 use crate::range::Range;
 use crate::text::to_text;
 use crate::types::{Base, Shape, Types};
-use crate::{Context, Error, Function, IntoValue, List, Result, Value, error, excerpt};
+use crate::{Context, Error, Function, IntoValue, List, Result, Value, error, excerpt, rates};
 
 /// What a value of this type may become, in order of preference.
 fn choices(shape: Shape) -> impl Iterator<Item = Shape> {
@@ -49,7 +49,7 @@ pub fn coerced_types(types: Types, target: Types) -> Types {
 /// `value` as one of the types in `target`, with nothing lost.
 #[inline]
 pub fn coerce<'a>(cx: &mut Context<'a>, value: Value<'a>, target: Types) -> Result<Value<'a>> {
-    try_coerce(cx, value, target)?.ok_or_else(|| refusal(cx, value, target))
+    try_coerce(cx, value, target)?.ok_or_else(|| coercion_error(cx, value, target))
 }
 
 #[inline]
@@ -62,7 +62,7 @@ fn try_coerce<'a>(cx: &mut Context<'a>, value: Value<'a>, target: Types) -> Resu
 
 fn convert<'a>(cx: &mut Context<'a>, value: Value<'a>, shape: Shape) -> Result<Option<Value<'a>>> {
     if let Value::String(text) = value {
-        cx.surcharge(text.len(), 128)?;
+        cx.surcharge(text.len(), rates::TIGHT_LOOP)?;
     }
     Ok(match (value, shape) {
         (Value::List(list), _) => convert_list(cx, list, shape)?,
@@ -90,7 +90,7 @@ fn convert<'a>(cx: &mut Context<'a>, value: Value<'a>, shape: Shape) -> Result<O
 
 fn convert_list<'a>(cx: &mut Context<'a>, list: &List<'a>, shape: Shape) -> Result<Option<Value<'a>>> {
     let Some(item_shape) = shape.item() else { return Ok(None) };
-    cx.surcharge(list.items().len(), 8)?;
+    cx.surcharge(list.items().len(), rates::QUICK_STEPS)?;
     let mut items = cx.vec(list.items().len())?;
     let mut bytes = 0;
     for &item in list.items() {
@@ -110,7 +110,7 @@ pub fn spelled_float<'a>(arena: &'a crate::Arena, text: &'a str) -> Option<Value
 }
 
 #[cold]
-fn refusal<'a>(cx: &mut Context<'a>, value: Value<'a>, target: Types) -> Error {
+fn coercion_error<'a>(cx: &mut Context<'a>, value: Value<'a>, target: Types) -> Error {
     let shape = value.shape();
     if coerced_types(shape.into(), target).is_never() {
         return error!(Type, "expected {target}, found {shape}");

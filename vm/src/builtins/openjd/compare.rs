@@ -6,13 +6,14 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 
 use crate::arithmetic::{exact_int, order_numbers};
-use crate::builtins::common::bulk;
+use crate::builtins::common::excess_bytes;
 use crate::path::{PathFormat, folded, is_uri};
 use crate::range::Range;
 use crate::text::{self, search};
 use crate::types::{Base, Shape, Types};
 use crate::{
     Builtin, Context, Error, Function, List, Opcode, Relation, Result, Settings, Value, bail, builtin, error,
+    rates,
 };
 
 /// Each comparison has typed overloads, and one for every other pair.
@@ -135,7 +136,7 @@ pub fn identity_order(settings: Settings, a: Value<'_>, b: Value<'_>) -> Orderin
             Some(key(a.text()).cmp(key(b.text())))
         }
         (Value::Range(a), Value::Range(b)) if a != b => {
-            let key = |range: &Range<'_>| (range.len(), range.get(0), range.get(range.len().wrapping_sub(1)));
+            let key = |range: &Range<'_>| (range.len(), range.get(0), range.last());
             Some(key(a).cmp(&key(b)).then_with(|| a.runs().cmp(b.runs())))
         }
         (Value::List(a), Value::List(b)) => order_lists(a, b, |a, b| Some(identity_order(settings, a, b))),
@@ -144,12 +145,18 @@ pub fn identity_order(settings: Settings, a: Value<'_>, b: Value<'_>) -> Orderin
     order.unwrap_or(Ordering::Equal)
 }
 
-/// How many bytes of `value` one operation can compare. Windows paths fold case as they go.
-pub fn comparison_rate(cx: &Context<'_>, value: Value<'_>) -> usize {
-    if cx.settings.path_format == PathFormat::Windows && value.shape().base() == Base::Path {
-        16
+/// Whether comparing `value` folds its case, as it does for Windows paths.
+pub fn folds_case(cx: &Context<'_>, value: Value<'_>) -> bool {
+    cx.settings.path_format == PathFormat::Windows && value.shape().base() == Base::Path
+}
+
+/// Charges for comparing `bytes` of text in values like `value`.
+#[inline]
+fn surcharge_comparison(cx: &mut Context<'_>, bytes: usize, value: Value<'_>) -> Result<()> {
+    if folds_case(cx, value) {
+        cx.surcharge(bytes, rates::BY_CHARACTER)
     } else {
-        256
+        cx.surcharge(bytes, rates::COPYING)
     }
 }
 
@@ -161,13 +168,13 @@ fn charge_comparison(cx: &mut Context<'_>, a: Value<'_>, b: Value<'_>) -> Result
     let bytes = match (a, b) {
         (Value::List(_), _) | (_, Value::List(_)) => {
             cx.meter.charge(count(a).zip(count(b)).map_or(0, |(a, b)| a.min(b)))?;
-            if a.as_list().is_some() { bulk(a) } else { bulk(b) }
+            if a.as_list().is_some() { excess_bytes(a) } else { excess_bytes(b) }
         }
         _ => {
             a.as_str().zip(b.as_str()).map_or(a.footprint().min(b.footprint()), |(a, b)| a.len().min(b.len()))
         }
     };
-    cx.surcharge(bytes, comparison_rate(cx, a))
+    surcharge_comparison(cx, bytes, a)
 }
 
 #[inline]
@@ -218,7 +225,7 @@ fn charge_membership(cx: &mut Context<'_>, list: &List<'_>, item: Value<'_>) -> 
         bail!(Type, "'in' cannot look for {} in {}", item.shape(), list.shape());
     }
     cx.charge(list.items().len())?;
-    cx.surcharge(bulk(Value::List(list)), comparison_rate(cx, item))
+    surcharge_comparison(cx, excess_bytes(Value::List(list)), item)
 }
 
 fn list_contains(cx: &mut Context<'_>, list: &List<'_>, item: Value<'_>) -> Result<bool> {
@@ -241,7 +248,8 @@ impl ConstantSet {
     const SIZES: std::ops::Range<usize> = 12..10_000;
 
     fn prepare(list: Value<'_>, present: bool) -> Option<Arc<dyn Function>> {
-        let items = list.as_list().filter(|items| Self::SIZES.contains(&items.len()) && bulk(list) == 0)?;
+        let items =
+            list.as_list().filter(|items| Self::SIZES.contains(&items.len()) && excess_bytes(list) == 0)?;
         matches!(list.shape(), Shape::INT_LIST | Shape::STRING_LIST).then(|| {
             let ints = items.iter().filter_map(|item| item.as_int()).collect();
             let strings: HashSet<Box<str>> =

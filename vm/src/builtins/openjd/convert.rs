@@ -8,7 +8,7 @@ use crate::path::Path;
 use crate::range::Range;
 use crate::text::{char_count, to_text, unicode};
 use crate::types::Shape;
-use crate::{Builtin, Context, Opcode, Result, Value, bail, builtin, error, excerpt};
+use crate::{Builtin, Context, Opcode, Result, Value, bail, builtin, error, excerpt, rates};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin!("len(list[T]) -> int", |cx, items: &[Value]| items.len()),
@@ -38,7 +38,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin!("int(float) -> int", |cx, float: f64| exact_int(float)?),
     builtin!("int(string) -> int", |cx, text: &str| {
         let parsed = text.parse::<i64>().ok();
-        cx.surcharge(text.len(), 128)?;
+        cx.surcharge(text.len(), rates::TIGHT_LOOP)?;
         match parsed {
             Some(int) => int,
             None => ascii_number(cx, text)?
@@ -49,7 +49,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin!("float(int) -> float", |cx, int: i64| int as f64),
     builtin!("float(float) -> float", |cx, float: f64| float),
     builtin!("float(string) -> float", |cx, text: &str| {
-        cx.surcharge(text.len(), 128)?;
+        cx.surcharge(text.len(), rates::TIGHT_LOOP)?;
         let parsed = parse_float(&ascii_number(cx, text)?);
         parsed.ok_or_else(|| error!(Value, "cannot convert {} to a finite float", excerpt(text)))?
     }),
@@ -74,7 +74,7 @@ pub const FUNCTIONS: &[Builtin] = &[
 ];
 
 fn length(cx: &mut Context<'_>, text: &str) -> Result<usize> {
-    cx.surcharge(text.len(), 2048)?;
+    cx.surcharge(text.len(), rates::COUNTING)?;
     Ok(char_count(text))
 }
 
@@ -93,11 +93,12 @@ pub fn parse_float(text: &str) -> Option<f64> {
 
 /// `text` without outer white space, and with the digits of any script in ASCII.
 fn ascii_number<'t>(cx: &mut Context<'_>, text: &'t str) -> Result<Cow<'t, str>> {
-    let text = text.trim_matches(unicode::is_space);
+    // Unlike `strip`, Python's `int` and `float` do not take U+001C to U+001F for white space.
+    let text = text.trim();
     if text.is_ascii() {
         return Ok(text.into());
     }
-    cx.surcharge(text.len(), 4)?;
+    cx.surcharge(text.len(), rates::TABLE_LOOKUP)?;
     cx.meter.reserve(text.len())?;
     Ok(text.chars().map(|c| unicode::decimal_value(c).map_or(c, |digit| (b'0' + digit).into())).collect())
 }

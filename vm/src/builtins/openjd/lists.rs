@@ -4,10 +4,10 @@ use std::cmp::Ordering;
 use std::mem::discriminant;
 
 use super::coerce;
-use super::compare::{comparison_rate, identity_order, order};
+use super::compare::{folds_case, identity_order, order};
 use crate::builtins::common::{Keep, charge_sort, collect, int_sequence, without_repeats};
 use crate::types::{Base, Shape, Types};
-use crate::{Builtin, Context, Error, Function, List, Result, Role, Value, bail, builtin, error};
+use crate::{Builtin, Context, Error, Function, List, Result, Role, Value, bail, builtin, error, rates};
 
 pub const OPERATORS: &[Builtin] = &[
     Builtin::new("__add__(list[T1], list[T2]) -> list[T3]", concatenate)
@@ -37,8 +37,8 @@ pub const FUNCTIONS: &[Builtin] = &[
     }),
     builtin!("unique(list[T]) -> list[T]", |cx, list: &List| {
         let settings = cx.settings;
-        if comparison_rate(cx, Value::List(list)) < 256 {
-            cx.surcharge(Value::List(list).footprint() & !1023, 2)?;
+        if folds_case(cx, Value::List(list)) {
+            cx.surcharge(Value::List(list).footprint(), rates::SORTING_FOLDED_TEXT)?;
         }
         without_repeats(cx, list, Keep::First, |a, b| match a {
             Value::Int(_) | Value::String(_) => order(a, b).unwrap_or(Ordering::Equal),
@@ -69,7 +69,7 @@ pub fn common_shape(a: Shape, b: Shape) -> Option<Shape> {
 /// A list of `items`, typed by them.
 #[inline]
 pub fn infer_list<'a>(cx: &mut Context<'a>, items: &[Value<'a>]) -> Result<Value<'a>> {
-    cx.surcharge(items.len(), 32)?;
+    cx.surcharge(items.len(), rates::COPYING_ITEMS)?;
     let first = items.first().map_or(Shape::NULL, |first| first.shape());
     let has_one_tag = items.iter().all(|item| discriminant(item) == discriminant(&items[0]));
     let is_uniform = has_one_tag && first.depth() == 0 || items.iter().all(|item| item.shape() == first);
@@ -117,7 +117,7 @@ impl Function for TypedList {
     }
 
     fn call<'a>(&self, cx: &mut Context<'a>, items: &[Value<'a>]) -> Result<Value<'a>> {
-        cx.surcharge(items.len(), 32)?;
+        cx.surcharge(items.len(), rates::COPYING_ITEMS)?;
         cx.arena.list(cx.arena.bump().alloc_slice_copy(items), self.0)
     }
 }
@@ -185,7 +185,6 @@ impl Function for FlatRows {
 
     fn call<'a>(&self, cx: &mut Context<'a>, cells: &[Value<'a>]) -> Result<Value<'a>> {
         let rows = cells.len() / self.width;
-        cx.surcharge(rows, 32)?;
         cx.meter.reserve(size_of::<List>())?;
         cx.charge(1 + rows + cells.len())?;
         cx.meter.reserve(size_of::<List>() + size_of_val(cells))?;

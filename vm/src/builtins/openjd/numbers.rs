@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use super::spelled_float;
 use crate::arithmetic::{self as math, finite, overflow, whole_to_int};
 use crate::range::Range;
-use crate::text::write_fixed;
-use crate::{Builtin, Context, Error, Opcode, Result, Value, bail, builtin, error};
+use crate::text::{MOST_PLACES, write_fixed};
+use crate::{Builtin, Context, Error, Opcode, Result, Value, bail, builtin, error, rates};
 
 pub const OPERATORS: &[Builtin] = &[
     builtin!("__add__(int, int) -> int", |cx, a: i64, b: i64| math::add(a, b)?).opcode(Opcode::AddInt),
@@ -129,8 +129,8 @@ fn max<'a>(cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
 fn extreme<'a>(cx: &mut Context<'a>, args: &[Value<'a>], direction: Ordering) -> Result<Option<Value<'a>>> {
     let candidates = match *args {
         [Value::Range(range)] => {
-            let index = if direction.is_lt() { 0 } else { range.len().wrapping_sub(1) };
-            return Ok(range.get(index).map(Value::Int));
+            let end = if direction.is_lt() { range.get(0) } else { range.last() };
+            return Ok(end.map(Value::Int));
         }
         [Value::List(list)] => cx.charge(list.items().len()).map(|()| list.items())?,
         _ => args,
@@ -152,12 +152,19 @@ fn round_float<'a>(cx: &mut Context<'a>, float: f64, places: i64) -> Result<Valu
         };
     }
     let places = usize::try_from(places).unwrap_or(usize::MAX);
-    // Long expansions take arithmetic on big numbers.
-    let digits = places.min(1100) + if float.abs() < 1e15 { 0 } else { float.abs().log10() as usize };
-    cx.surcharge(digits * digits.saturating_sub(16), 128)?;
-    cx.surcharge(places, 128)?;
+    cx.surcharge(expansion_steps(float, places), rates::WIDE_ARITHMETIC)?;
+    cx.surcharge(places, rates::TIGHT_LOOP)?;
     let text = cx.write(places.saturating_add(24), |out| write_fixed(out, float, places))?;
     spelled_float(cx.arena, text).ok_or_else(Error::internal)
+}
+
+/// About how many steps it takes to find a float's digits up to `places` decimals. Beyond the
+/// first few, each digit needs a pass over a number that is as long as all of them.
+fn expansion_steps(float: f64, places: usize) -> usize {
+    const QUICK_DIGITS: usize = 16;
+    let whole_digits = if float.abs() < 1e15 { 0 } else { float.abs().log10() as usize };
+    let digits = whole_digits + places.min(MOST_PLACES);
+    digits * digits.saturating_sub(QUICK_DIGITS)
 }
 
 /// `whole + fraction`, rounded half to even to a multiple of ten to the power `digits`.

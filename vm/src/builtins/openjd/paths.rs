@@ -4,7 +4,8 @@ use crate::path::{Normal, Path, Rule, Sequence, join_values, map_path, normal_of
 use crate::text::search::{self, string_list};
 use crate::types::Shape;
 use crate::{
-    Builtin, Context, Error, Function, IntoValue, Opcode, Result, Value, bail, builtin, error, excerpt, text,
+    Builtin, Context, Error, Function, IntoValue, Opcode, Result, Value, bail, builtin, error, excerpt,
+    rates, text,
 };
 
 pub const OPERATORS: &[Builtin] = &[
@@ -49,8 +50,10 @@ pub const FUNCTIONS: &[Builtin] = &[
     }),
     builtin!("with_suffix(path, string) -> path", |cx, path: Value, suffix: &str| {
         let path = normal_of(cx, path)?;
-        cx.surcharge(suffix.len(), 256)?;
-        if !suffix.is_empty() && (suffix.len() == 1 || !suffix.starts_with('.') || path.is_divided(suffix)) {
+        cx.surcharge(suffix.len(), rates::COPYING)?;
+        if !suffix.is_empty()
+            && (suffix.len() == 1 || !suffix.starts_with('.') || path.is_separator_in(suffix))
+        {
             bail!(Value, "{} is not a suffix: write a dot and a name, as in '.exr'", excerpt(suffix));
         }
         let (_, name) = path.split_name()?;
@@ -60,7 +63,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     Builtin::new("with_number(path, int) -> path", with_number).prepared_by(Sequence::prepare),
     Builtin::new("with_number(string, int) -> string", with_number).prepared_by(Sequence::prepare),
     builtin!("as_posix(path) -> string", |cx, path: Value| normal_of(cx, path)?.as_posix(cx)?),
-    builtin!("is_absolute(path) -> bool", |cx, path: Value| normal_of(cx, path)?.is_absolute()),
+    builtin!("is_absolute(path) -> bool", |cx, path: &Path| path.normal(cx)?.is_absolute()),
     builtin!("is_relative_to(path, path | string) -> bool", |cx, path: Value, base: Value| {
         below(cx, path, base)?.is_some()
     }),
@@ -106,7 +109,7 @@ fn from_parts<'a>(cx: &mut Context<'a>, parts: &[Value<'a>]) -> Result<Normal<'a
         // Each join copies what came before, and the copies stay until this call ends.
         bytes += path.text().len();
         cx.meter.reserve(bytes)?;
-        cx.surcharge(path.text().len(), 256)?;
+        cx.surcharge(path.text().len(), rates::COPYING)?;
         path = path.join(cx, part)?;
     }
     Ok(path)

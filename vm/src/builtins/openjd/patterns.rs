@@ -5,7 +5,7 @@ use crate::pattern::{Searcher, pattern_builtin};
 use crate::text::Sink;
 use crate::text::search::string_list;
 use crate::types::{Base, Shape};
-use crate::{Builtin, Context, Error, IntoValue, Result, Value, bail, builtin};
+use crate::{Builtin, Context, Error, IntoValue, Result, Value, bail, builtin, rates};
 
 pub const FUNCTIONS: &[Builtin] = &[
     pattern_builtin!("re_match(string, string) -> list[string]?", &SHARED_SYNTAX, |cx, pattern, args| {
@@ -24,7 +24,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     pattern_builtin!("re_split(string, string, int) -> list[string]", &SHARED_SYNTAX, split),
     builtin!("re_escape(string) -> string", |cx, text: &str| {
         cx.charge_text(text.len())?;
-        cx.surcharge(text.len(), 64)?;
+        cx.surcharge(text.len(), rates::SCANNING)?;
         cx.write(text.len() + 8, |out| {
             for c in text.chars() {
                 if regex_syntax::is_meta_character(c) {
@@ -42,7 +42,7 @@ fn text_at<'a>(cx: &mut Context<'a>, args: &[Value<'a>], position: usize) -> Res
     if position == 0 {
         cx.charge_text(text.len())?
     } else {
-        cx.surcharge(text.len(), 64)?
+        cx.surcharge(text.len(), rates::SCANNING)?
     }
     Ok(text)
 }
@@ -105,7 +105,7 @@ fn substitute<'a>(cx: &mut Context<'a>, pattern: &mut Searcher<'_>, args: &[Valu
     check_replacement(replacement)?;
     let gaps = gaps(cx, pattern, text, usize::MAX)?;
     let inserted = replacement.len().saturating_mul(gaps.len() - 1);
-    cx.surcharge(inserted, 256)?;
+    cx.surcharge(inserted, rates::COPYING)?;
     let length = gaps.iter().map(|gap| gap.len()).fold(inserted, usize::saturating_add);
     let result =
         cx.write(length, |out| crate::text::search::write_joined(out, gaps.iter().copied(), replacement))?;

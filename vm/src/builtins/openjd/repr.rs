@@ -1,8 +1,10 @@
 //! The `repr_*` functions, which embed a value in a script.
 
 use crate::text::quote::{is_shell_word, write_cmd, write_powershell, write_python, write_shell};
-use crate::text::{JsonStyle, Sink, TextBuffer, charge_printing, print, search, write_json, write_text};
-use crate::{Builtin, Context, Result, Value, builtin};
+use crate::text::{
+    JsonStyle, Sink, TextBuffer, charge_printing, print, search, write_float, write_json, write_text,
+};
+use crate::{Builtin, Context, Result, Value, builtin, rates};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin!("repr_sh(path | string) -> string", |cx, value: Value| {
@@ -16,6 +18,9 @@ pub const FUNCTIONS: &[Builtin] = &[
         }
     }),
     builtin!("repr_sh(list[path] | list[string]) -> string", |cx, list: Value| words(cx, list, write_shell)?),
+    // As specified, `repr_cmd` is not safe for text from strangers. It writes a quote as `^"`, but
+    // inside quotes `cmd.exe` takes `^` literally. So that quote ends the quoting, and a following
+    // `&` starts another command.
     builtin!("repr_cmd(path | string) -> string", |cx, value: Value| cmd(cx, value)?),
     builtin!("repr_cmd(list[path] | list[string]) -> string", |cx, list: Value| cmd(cx, list)?),
     builtin!("repr_pwsh(T) -> string", |cx, value: Value| literal(cx, value, &POWERSHELL)?),
@@ -52,7 +57,7 @@ fn cmd<'a>(cx: &mut Context<'a>, value: Value<'a>) -> Result<&'a str> {
 
 /// These writers look at one character at a time.
 fn charge_by_character(cx: &mut Context<'_>, value: Value<'_>) -> Result<()> {
-    cx.surcharge(value.footprint() & !127, 16)
+    cx.surcharge(value.footprint(), rates::BY_CHARACTER)
 }
 
 /// How a scripting language writes literals.
@@ -63,6 +68,8 @@ struct Literals {
     /// What keeps a list that holds one list from being flattened.
     lone_list_prefix: &'static str,
     string: fn(&mut TextBuffer<'_>, &str),
+    /// Whether the language can read a float that is spelled in this way.
+    reads_spelling: fn(&str) -> bool,
 }
 
 const POWERSHELL: Literals = Literals {
@@ -71,6 +78,7 @@ const POWERSHELL: Literals = Literals {
     brackets: ["@(", ")"],
     lone_list_prefix: ",",
     string: |out, text| write_powershell(out, text),
+    reads_spelling: |_| true,
 };
 
 const PYTHON: Literals = Literals {
@@ -79,7 +87,14 @@ const PYTHON: Literals = Literals {
     brackets: ["[", "]"],
     lone_list_prefix: "",
     string: |out, text| write_python(out, text),
+    reads_spelling: is_python_number,
 };
+
+/// Python reads every spelling of a float but an integer with leading zeros, such as `007`.
+fn is_python_number(spelling: &str) -> bool {
+    let unsigned = spelling.trim_start_matches(['+', '-']);
+    unsigned == "0" || !unsigned.starts_with('0') || unsigned.contains(['.', 'e', 'E'])
+}
 
 fn literal<'a>(cx: &mut Context<'a>, value: Value<'a>, language: &Literals) -> Result<&'a str> {
     charge_by_character(cx, value)?;
@@ -91,6 +106,7 @@ fn write_literal(out: &mut TextBuffer<'_>, value: Value<'_>, language: &Literals
         Value::Null => out.put(language.null),
         Value::False => out.put(language.booleans[0]),
         Value::True => out.put(language.booleans[1]),
+        Value::Spelled(float) if !(language.reads_spelling)(float.text) => write_float(out, float.value),
         Value::String(text) => (language.string)(out, text),
         Value::Path(path) => (language.string)(out, path.text()),
         Value::Range(range) => {

@@ -4,7 +4,9 @@ use crate::text::search::{self, string_list};
 use crate::text::unicode::{self, Case, charge_lookups, is_space, recase};
 use crate::text::{self, Sink, around_int, char_count, to_text};
 use crate::types::Shape;
-use crate::{Builtin, Context, Error, IntoValue, Opcode, Result, Value, bail, builtin, error, excerpt};
+use crate::{
+    Builtin, Context, Error, IntoValue, Opcode, Result, Value, bail, builtin, error, excerpt, rates,
+};
 
 pub const OPERATORS: &[Builtin] = &[
     builtin!("__add__(string, string) -> string", |cx, a: &str, b: &str| text::concat(cx, a, b)?)
@@ -100,7 +102,8 @@ pub const FUNCTIONS: &[Builtin] = &[
         pad(cx, text, width, " ", |all| all)?
     }),
     builtin!("center(string, int) -> string", |cx, text: &str, width: i64| {
-        pad(cx, text, width, " ", |all| all / 2 + (all & count_of(width) & 1))?
+        // As in Python, an odd space goes on the left only if the width is odd.
+        pad(cx, text, width, " ", |all| if width % 2 == 1 { all.div_ceil(2) } else { all / 2 })?
     }),
     builtin!("zfill(string, int) -> string", |cx, text: &str, width: i64| {
         pad(cx, text, width, "0", |all| all)?
@@ -121,7 +124,7 @@ fn count_of(int: i64) -> usize {
     usize::try_from(int.max(0)).unwrap_or(usize::MAX)
 }
 
-/// `text`, charged for.
+/// Charges for reading `text`, and returns it.
 #[inline]
 fn read<'t>(cx: &mut Context<'_>, text: &'t str) -> Result<&'t str> {
     cx.charge_text(text.len()).map(|()| text)
@@ -149,16 +152,18 @@ fn concat_as_text<'a>(cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<
 #[inline]
 fn stripped<'t>(cx: &mut Context<'_>, text: &str, set: &str, strip: impl Fn() -> &'t str) -> Result<&'t str> {
     cx.charge_text(text.len())?;
-    cx.surcharge(text.len().saturating_mul(set.len() / 64), 4)?;
+    const SET_BYTES_PER_LOOKUP: usize = 64;
+    let lookups = text.len().saturating_mul(set.len() / SET_BYTES_PER_LOOKUP);
+    cx.surcharge(lookups, rates::TABLE_LOOKUP)?;
     let rest = strip();
-    cx.surcharge((text.len() - rest.len()) & !63, 8)?;
+    cx.surcharge(text.len() - rest.len(), rates::BY_TOKEN)?;
     Ok(rest)
 }
 
 #[inline]
 fn charge_classifying(cx: &mut Context<'_>, text: &str) -> Result<()> {
     charge_lookups(cx, text)?;
-    cx.surcharge_scan(text.len())
+    cx.surcharge(text.len(), rates::SEARCHING)
 }
 
 #[inline]

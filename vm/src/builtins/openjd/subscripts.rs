@@ -4,7 +4,7 @@ use crate::builtins::common::{collect, position};
 use crate::range::Range;
 use crate::text::{Sink, char_count, char_offset};
 use crate::types::{Shape, Types};
-use crate::{Builtin, Context, Error, IntoValue, List, Result, Revision, Value, bail, builtin, error};
+use crate::{Builtin, Context, Error, IntoValue, List, Result, Revision, Value, bail, builtin, error, rates};
 
 pub const OPERATORS: &[Builtin] = &[
     builtin!("__getitem__(list[T], int) -> T", |cx, items: &[Value], index: i64| {
@@ -15,7 +15,8 @@ pub const OPERATORS: &[Builtin] = &[
         range.get(checked_position(index, range.len())?).ok_or_else(Error::internal)?
     }),
     builtin!("__getitem__(string, int) -> string", |cx, text: &str, index: i64| {
-        cx.surcharge(text.len(), 1024)?;
+        // One pass finds the length, and another the offset.
+        cx.surcharge(2 * text.len(), rates::COUNTING)?;
         let rest = &text[char_offset(text, checked_position(index, char_count(text) as u64)? as usize)..];
         &rest[..rest.ceil_char_boundary(1)]
     }),
@@ -83,7 +84,7 @@ fn slice_range<'a>(cx: &mut Context<'a>, range: &Range<'a>, slice: Slice) -> Res
             Shape::INT_LIST,
         );
     }
-    cx.surcharge(range.runs().len(), 4)?;
+    cx.surcharge(range.runs().len(), rates::SLOW_STEPS)?;
     let selected = Range::from_runs(cx, range.select(slice.first, slice.step as u64, slice.count))?;
     Ok(selected.into_value(cx.arena))
 }
@@ -93,7 +94,7 @@ fn slice_text<'a>(cx: &mut Context<'a>, text: &'a str, slice: Slice) -> Result<&
     if slice.step == 1 {
         return Ok(&rest[..char_offset(rest, slice.count as usize)]);
     }
-    cx.surcharge(text.len(), 64)?;
+    cx.surcharge(text.len(), rates::SCANNING)?;
     let (stride, count) =
         (usize::try_from(slice.step.unsigned_abs()).unwrap_or(usize::MAX), slice.count as usize);
     cx.write(count, |out| {

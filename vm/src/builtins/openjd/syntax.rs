@@ -2,7 +2,7 @@
 
 use super::infer_list;
 use crate::text::{to_text, write_text};
-use crate::{Builtin, Context, Opcode, Result, Role, Value, bail, builtin};
+use crate::{Builtin, Context, Opcode, Result, Role, Value, bail, builtin, rates};
 
 /// Promotes an int.
 pub const INT_TO_FLOAT: Builtin =
@@ -46,7 +46,7 @@ fn format<'a>(cx: &mut Context<'a>, parts: &[Value<'a>]) -> Result<&'a str> {
     }
     let expected =
         parts.iter().map(|part| part.as_str().map_or(LONGEST_NUMBER + part.footprint(), str::len)).sum();
-    cx.surcharge(expected, 256)?;
+    cx.surcharge(expected, rates::COPYING)?;
     parts
         .iter()
         .filter(|part| part.as_list().is_some())

@@ -5,7 +5,7 @@ use crate::text::search::{self, string_list, write_joined};
 use crate::text::unicode::{Case, recase};
 use crate::text::{Sink, char_count};
 use crate::types::Shape;
-use crate::{Builtin, Context, Result, Role, Value, bail, builtin};
+use crate::{Builtin, Context, Result, Role, Value, bail, builtin, rates};
 
 /// Declares a method, whose closure takes the string that it is called on and then its arguments.
 macro_rules! method {
@@ -44,7 +44,7 @@ pub const METHODS: &[Builtin] = &[
 #[inline]
 fn receiver<'a>(cx: &mut Context<'_>, method: &str, value: Value<'a>) -> Result<&'a str> {
     let found = match value {
-        Value::String(text) => return cx.surcharge(text.len(), 256).map(|()| *text),
+        Value::String(text) => return cx.surcharge(text.len(), rates::COPYING).map(|()| *text),
         Value::Null => "null, as an unknown name is",
         Value::False | Value::True => "a boolean",
         Value::List(_) => "an array",
@@ -61,12 +61,12 @@ fn string<'a>(args: &[Value<'a>], position: usize) -> &'a str {
 
 fn stripped<'t>(cx: &mut Context<'_>, text: &'t str, strip: fn(&str) -> &str) -> Result<&'t str> {
     let rest = strip(text);
-    cx.surcharge(text.len() - rest.len(), 32).map(|()| rest)
+    cx.surcharge(text.len() - rest.len(), rates::ENCODING).map(|()| rest)
 }
 
 /// The words with one space between them, each in lower case after a capital.
 fn title<'a>(cx: &mut Context<'a>, text: &str) -> Result<&'a str> {
-    cx.surcharge(text.len(), 4)?;
+    cx.surcharge(text.len(), rates::TABLE_LOOKUP)?;
     let lowered = recase(cx, text, Case::Lower)?;
     cx.write(text.len(), |out| {
         let initials = text.split_whitespace().filter_map(|word| word.chars().next());
@@ -83,8 +83,8 @@ fn replace<'a>(cx: &mut Context<'a>, text: &'a str, old: &str, new: &str) -> Res
         return search::replace(cx, text, old, new);
     }
     let length = (char_count(text) + 1).saturating_mul(new.len()).saturating_add(text.len());
-    cx.surcharge(text.len(), 8)?;
-    cx.surcharge(length, 256)?;
+    cx.surcharge(text.len(), rates::BY_TOKEN)?;
+    cx.surcharge(length, rates::COPYING)?;
     cx.meter.reserve(length)?;
     cx.write(length, |out| write_joined(out, text.split(""), new))
 }
@@ -92,7 +92,7 @@ fn replace<'a>(cx: &mut Context<'a>, text: &'a str, old: &str, new: &str) -> Res
 fn split<'a>(cx: &mut Context<'a>, text: &'a str, separator: Option<&str>) -> Result<Value<'a>> {
     match separator {
         None => {
-            cx.surcharge(text.len(), 32)?;
+            cx.surcharge(text.len(), rates::ENCODING)?;
             string_list(cx, text.split_whitespace(), Shape::ANY_LIST)
         }
         Some("") => string_list(cx, text.split(""), Shape::ANY_LIST),

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use crate::text::{JsonStyle, Sink, charge_printing, print, to_text, write_json};
-use crate::{Context, Result, Value};
+use crate::{Context, Result, Value, rates};
 
 const STYLE: JsonStyle = JsonStyle { doubles: Some(write_double), ..JsonStyle::COMPACT };
 
@@ -43,6 +43,6 @@ pub fn spells(cx: &mut Context<'_>, text: &str, value: Value<'_>) -> Result<bool
 
 /// The number that `text` is, apart from white space around it.
 pub fn parse<T: FromStr>(cx: &mut Context<'_>, text: &str) -> Result<Option<T>> {
-    cx.surcharge(text.len(), 16)?;
+    cx.surcharge(text.len(), rates::BY_CHARACTER)?;
     Ok(text.trim().parse().ok())
 }
