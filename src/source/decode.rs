@@ -1,6 +1,6 @@
 //! From a file's bytes to its text.
 
-use super::{Diagnostic, FieldPath, Severity, Source, Span, limits};
+use super::{Diagnostic, FieldPath, Rule, Source, Span, limits};
 
 /// The text before the first bytes that make no character, and what is wrong with them.
 struct Undecodable {
@@ -15,7 +15,7 @@ impl Source {
         decode(bytes).map(Self::new).map_err(|Undecodable { text_before, message }| {
             let source = Self::new(text_before);
             Diagnostic::new(
-                Severity::Error,
+                Rule::UnreadableFile,
                 &source,
                 Span::at(source.text().len()),
                 &FieldPath::ROOT,

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Diagnostic, DocumentFormat, FieldPath, Report, Severity, Source, Span, limits};
+use super::{Diagnostic, DocumentFormat, FieldPath, Report, Rule, Source, Span, limits};
 
 /// A file that has been decoded and not yet parsed. It is cheap to clone.
 ///
@@ -65,7 +65,7 @@ impl SourceFile {
 
     /// A report of one error.
     pub(crate) fn error(&self, span: Span, field: &FieldPath, message: &str) -> Report {
-        self.report(vec![Diagnostic::new(Severity::Error, &self.source, span, field, message)])
+        self.report(vec![Diagnostic::new(Rule::InvalidValue, &self.source, span, field, message)])
     }
 
     /// A report of one error in the file as a whole.

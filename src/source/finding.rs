@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fmt;
 use std::ops::Range;
 
-use super::{FieldPath, Position, Source, Span, on_one_line};
+use super::{FieldPath, Level, Position, Rule, Source, Span, on_one_line};
 
 /// How much a [`Diagnostic`] matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,26 +30,24 @@ impl fmt::Display for Severity {
 /// Its message and field hold no control characters, so both are safe to print on a terminal.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Diagnostic {
+    rule: Rule,
     severity: Severity,
     message: Box<str>,
     field: Box<str>,
     position: Position,
+    end: Position,
     span: Span,
 }
 
 impl Diagnostic {
-    pub(crate) fn new(
-        severity: Severity,
-        source: &Source,
-        span: Span,
-        field: &FieldPath,
-        message: &str,
-    ) -> Self {
+    pub(crate) fn new(rule: Rule, source: &Source, span: Span, field: &FieldPath, message: &str) -> Self {
         Self {
-            severity,
+            rule,
+            severity: if rule.level() == Level::Fatal { Severity::Error } else { Severity::Warning },
             message: on_one_line(message).to_string().into(),
             field: on_one_line(&field.to_string()).to_string().into(),
             position: source.position(span.start()),
+            end: source.position(span.end()),
             span,
         }
     }
@@ -57,6 +55,11 @@ impl Diagnostic {
     /// Whether this is an error or a warning.
     pub fn severity(&self) -> Severity {
         self.severity
+    }
+
+    /// The name of the rule that is broken, such as `unknown-key`. It stays the same in later releases.
+    pub fn code(&self) -> &'static str {
+        self.rule.code()
     }
 
     /// What is wrong and, where that is known, how to put it right.
@@ -79,6 +82,16 @@ impl Diagnostic {
     /// The column where the fault starts, in characters from 1.
     pub fn column(&self) -> usize {
         self.position.column
+    }
+
+    /// The line where the fault ends.
+    pub fn end_line(&self) -> usize {
+        self.end.line
+    }
+
+    /// The column just after the fault's last character.
+    pub fn end_column(&self) -> usize {
+        self.end.column
     }
 
     /// The bytes at fault in the file's text, taken as UTF-8 without a byte-order mark.
@@ -126,12 +139,11 @@ impl<'s> Findings<'s> {
     }
 
     pub(crate) fn error(&mut self, span: Span, field: &FieldPath, message: impl Into<String>) {
-        self.errors_raised += 1;
-        self.report(Severity::Error, span, field, message.into());
+        self.add(Rule::InvalidValue, span, field, message);
     }
 
     pub(crate) fn warning(&mut self, span: Span, field: &FieldPath, message: impl Into<String>) {
-        self.report(Severity::Warning, span, field, message.into());
+        self.add(Rule::Suspicious, span, field, message);
     }
 
     /// Counts repeats too, so comparing it before and after some work tells whether that work met a fault.
@@ -159,10 +171,12 @@ impl<'s> Findings<'s> {
         self.found
     }
 
-    fn report(&mut self, severity: Severity, span: Span, field: &FieldPath, message: String) {
-        let identity = (span, message);
+    /// Notes that `rule` is broken at `span`.
+    pub(crate) fn add(&mut self, rule: Rule, span: Span, field: &FieldPath, message: impl Into<String>) {
+        self.errors_raised += usize::from(rule.level() == Level::Fatal);
+        let identity = (span, message.into());
         if !self.seen.contains(&identity) {
-            self.found.push(Diagnostic::new(severity, self.source, span, field, &identity.1));
+            self.found.push(Diagnostic::new(rule, self.source, span, field, &identity.1));
             self.seen.insert(identity);
         }
     }

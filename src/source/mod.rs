@@ -16,6 +16,7 @@ mod node;
 mod offsets;
 mod print;
 mod report;
+mod rules;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -33,6 +34,7 @@ pub use jobexpr_vm::escape_controls;
 pub(crate) use node::{Entry, Node, Scalar, ScalarKind, Style};
 pub(crate) use print::{on_one_line, printable, write_caret};
 pub use report::Report;
+pub(crate) use rules::{Level, Rule};
 pub(crate) use text::{Position, Source, Span};
 
 use builder::Builder;
@@ -86,7 +88,7 @@ pub(crate) fn parse(format: DocumentFormat, findings: &mut Findings<'_>) -> Opti
         errors.retain(|error| error.span.start() != fatal.span.start());
     }
     for error in errors.iter().chain(root.as_ref().err()) {
-        findings.error(error.span, &FieldPath::ROOT, &error.message);
+        findings.add(Rule::Syntax, error.span, &FieldPath::ROOT, &error.message);
     }
     root.ok()
 }

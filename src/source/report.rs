@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use jobexpr_vm::Cause;
 
-use super::{Diagnostic, FieldPath, Severity, Source, Span, printable, write_caret};
+use super::{Diagnostic, FieldPath, Rule, Severity, Source, Span, printable, write_caret};
 
 /// The findings about one file, in the order of the file. As an error, it has at least one error.
 ///
@@ -34,7 +34,7 @@ impl Report {
     pub(crate) fn unreadable(file: &str, failure: &str, error: std::io::Error) -> Self {
         let message = format!("{failure}: {error}");
         let finding =
-            Diagnostic::new(Severity::Error, &Source::new(""), Span::at(0), &FieldPath::ROOT, &message);
+            Diagnostic::new(Rule::UnreadableFile, &Source::new(""), Span::at(0), &FieldPath::ROOT, &message);
         Self::without_text(file, finding).caused_by(Some(&Cause::new(error)))
     }
 

@@ -11,7 +11,7 @@ use jobexpr_vm::{Context, Error, Value, unmetered};
 use super::Binder;
 use super::symbols::Stage;
 use crate::openjd::model::{FormatString, Let};
-use crate::source::{ScalarKind, Severity};
+use crate::source::{Rule, ScalarKind, Severity};
 
 /// A part of a field that has been compiled.
 #[derive(Clone, Copy)]
@@ -42,14 +42,15 @@ pub fn list_item(item: Shape) -> Types {
 }
 
 impl<'c> Binder<'c, '_, '_> {
-    fn report(&mut self, field: &FormatString, offset: usize, severity: Severity, fault: &Error) {
+    fn report_fault(&mut self, field: &FormatString, offset: usize, severity: Severity, fault: &Error) {
         let range = fault.span().map_or(0..field.text().len(), |span| span.range());
         let range = range.start.saturating_sub(offset)..range.end.saturating_sub(offset);
         let span = field.span_of(self.findings.source(), range);
         let message = fault.message().replace('\n', "; ");
         match severity {
-            Severity::Error => self.findings.error(span, &field.field, message),
-            Severity::Warning => self.findings.warning(
+            Severity::Error => self.findings.add(Rule::of_error(fault.kind()), span, &field.field, message),
+            Severity::Warning => self.findings.add(
+                Rule::FailsIfReached,
                 span,
                 &field.field,
                 format!("this fails whenever it is reached: {message}"),
@@ -59,7 +60,7 @@ impl<'c> Binder<'c, '_, '_> {
 
     /// Reports an error whose span is in the text of `field`.
     pub fn report_error(&mut self, field: &FormatString, error: &Error) {
-        self.report(field, 0, Severity::Error, error);
+        self.report_fault(field, 0, Severity::Error, error);
     }
 
     /// Compiles the expression at `range` of a field. One with a fault has no type.
@@ -86,8 +87,8 @@ impl<'c> Binder<'c, '_, '_> {
         let expr = lowered.unwrap_or_else(|fault| builder.raise(fault, Default::default()));
         let findings = builder.faults.take();
         let expr = if findings.errors.is_empty() { expr } else { builder.narrowed(expr, Types::NEVER) };
-        findings.errors.iter().for_each(|fault| self.report(field, offset, Severity::Error, fault));
-        findings.warnings.iter().for_each(|fault| self.report(field, offset, Severity::Warning, fault));
+        findings.errors.iter().for_each(|fault| self.report_fault(field, offset, Severity::Error, fault));
+        findings.warnings.iter().for_each(|fault| self.report_fault(field, offset, Severity::Warning, fault));
         expr
     }
 

@@ -25,7 +25,7 @@ use super::summary::{self, Summary};
 use super::tasks::Plan;
 use super::{JobOptions, Template, caps};
 use crate::engine::{FunctionLibrary, PathFormat};
-use crate::source::{Findings, Report};
+use crate::source::{Findings, Report, Rule};
 use budget::Resources;
 use parameters::Supplied;
 use symbols::{Stage, Symbols};
@@ -126,9 +126,13 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
         self.findings.error(place.span, &place.field, message);
     }
 
+    fn report(&mut self, rule: Rule, place: &Place, message: impl Into<String>) {
+        self.findings.add(rule, place.span, &place.field, message);
+    }
+
     fn cap(&mut self, place: &Place, count: usize, cap: &caps::Cap) {
         if let Some(warning) = cap.warning(count, self.extensions) {
-            self.findings.warning(place.span, &place.field, warning);
+            self.report(Rule::SizeCap, place, warning);
         }
     }
 

@@ -8,6 +8,7 @@ use super::names::NameSet;
 use super::object::Field;
 use super::{Reader, caps};
 use crate::openjd::model::{EmbeddedFile, EndOfLine, Extension};
+use crate::source::Rule;
 
 const LINE_ENDINGS: [(&str, EndOfLine); 3] =
     [("AUTO", EndOfLine::Auto), ("LF", EndOfLine::Lf), ("CRLF", EndOfLine::Crlf)];
@@ -21,7 +22,8 @@ impl Reader<'_, '_> {
         for EmbeddedFile { name, filename, .. } in files.iter().filter(|file| !file.name.text.is_empty()) {
             let filename = filename.as_ref().unwrap_or(&name.text);
             if self.claim(&mut names, name, "an embedded file") && !filenames.insert(Arc::clone(filename)) {
-                self.warning(
+                self.report(
+                    Rule::Suspicious,
                     &name.place,
                     format!("this file overwrites another one saved as {}", excerpt(filename)),
                 );

@@ -25,7 +25,7 @@ use jobexpr_compiler::spelling::{Mistakes, Suggestions};
 
 use super::caps;
 use super::model::{EnvironmentTemplate, Extensions, JobTemplate, Place, Template};
-use crate::source::{FieldPath, Findings, Node};
+use crate::source::{FieldPath, Findings, Node, Rule};
 pub(super) use host::is_capability_name;
 use names::NameSet;
 use object::Field;
@@ -115,7 +115,7 @@ impl Reader<'_, '_> {
         self.findings.error(place.span, &place.field, message);
     }
 
-    fn warning(&mut self, place: &Place, message: impl Into<String>) {
-        self.findings.warning(place.span, &place.field, message);
+    fn report(&mut self, rule: Rule, place: &Place, message: impl Into<String>) {
+        self.findings.add(rule, place.span, &place.field, message);
     }
 }

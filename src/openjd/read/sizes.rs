@@ -4,6 +4,7 @@ use super::Reader;
 use super::object::Field;
 use crate::openjd::caps::Cap;
 use crate::openjd::model::Place;
+use crate::source::Rule;
 
 impl Reader<'_, '_> {
     /// The items of a list that needs at least one, and should have no more than `cap`.
@@ -21,7 +22,7 @@ impl Reader<'_, '_> {
 
     pub(super) fn cap(&mut self, place: &Place, count: usize, cap: &Cap) {
         if let Some(warning) = cap.warning(count, self.extensions) {
-            self.warning(place, warning);
+            self.report(Rule::SizeCap, place, warning);
         }
     }
 }

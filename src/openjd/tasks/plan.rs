@@ -10,7 +10,7 @@ use super::space::Cursor;
 use super::{Command, Probe, Space};
 use crate::openjd::model::FormatString;
 use crate::output::TaskError;
-use crate::source::{Diagnostic, FieldPath, Severity, SourceFile, Span};
+use crate::source::{Diagnostic, FieldPath, Rule, SourceFile, Span};
 
 pub struct Plan {
     pub name: Arc<str>,
@@ -126,7 +126,7 @@ impl Plan {
             None => (Span::at(0), &FieldPath::ROOT),
         };
         let message = format!("{preface}: {}", fault.message().replace('\n', "; "));
-        Diagnostic::new(Severity::Error, &file.source, span, field, &message)
+        Diagnostic::new(Rule::of_error(fault.kind()), &file.source, span, field, &message)
     }
 
     /// The name and unmapped text of each parameter of the task at `cursor`.

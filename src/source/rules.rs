@@ -1,0 +1,84 @@
+//! The one table of rules. Every finding comes from a rule, which gives it its code and its level.
+//!
+//! A code is stable: users name it in `--ignore` and in comments. docs/checking.md has a line for each.
+
+use jobexpr_vm::ErrorKind;
+
+/// How much it matters that a rule is broken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Level {
+    /// No tasks can be resolved. It is an error everywhere.
+    Fatal,
+    /// The official tools refuse the file, yet its tasks are well defined. It is an error in a check, and
+    /// otherwise a warning.
+    Refused,
+    /// The file may work, but not everywhere or not with every value. It is a warning.
+    Advice,
+}
+
+macro_rules! rules {
+    ($($(#[$attribute:meta])* $name:ident $code:literal $level:ident $meaning:literal;)*) => {
+        /// A kind of finding.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub(crate) enum Rule {
+            $(#[doc = $meaning] $(#[$attribute])* $name,)*
+        }
+
+        impl Rule {
+            pub(crate) fn code(self) -> &'static str {
+                match self {
+                    $(Self::$name => $code,)*
+                }
+            }
+
+            pub(crate) fn level(self) -> Level {
+                match self {
+                    $(Self::$name => Level::$level,)*
+                }
+            }
+        }
+    };
+}
+
+rules! {
+    // Files.
+    UnreadableFile "unreadable-file" Fatal "The file cannot be opened or decoded.";
+    Syntax "syntax" Fatal "The file is not valid YAML or JSON.";
+    InvalidValue "invalid-value" Fatal "A field has a value that it cannot take.";
+    Suspicious "suspicious" Advice "Something works, but is probably not what was meant.";
+
+    // Expressions.
+    ExpressionSyntax "expression-syntax" Fatal "An expression or a format string cannot be parsed.";
+    UnknownName "unknown-name" Fatal "A symbol, function or property does not exist here.";
+    TypeError "type-error" Fatal "An operation gets a type that it does not take.";
+    EvaluationError "evaluation-error" Fatal "An expression fails, as in a division by zero.";
+    LimitExceeded "limit-exceeded" Fatal "One of jobexpr's limits is exceeded.";
+    FailsIfReached "fails-if-reached" Advice "A branch of an expression fails whenever it is taken.";
+
+    // The structure of a template.
+    SizeCap "size-cap" Advice "A name, a text or a list is longer than the schema allows.";
+    NotText "not-text" Refused "A bare number or boolean stands where the schema wants text.";
+    EmptyCollection "empty-collection" Refused "A list or a map is there, but empty.";
+
+    // Steps, actions and environments.
+    ControlCharacter "control-character" Refused "A text has a control character where the schema allows none.";
+
+    // Job parameters.
+    ParameterValue "parameter-value" Fatal "A job parameter's value does not fit its definition.";
+
+    // Portability.
+    PortableFloat "portable-float" Advice "The official tools do not all print this number the same way.";
+}
+
+impl Rule {
+    /// The rule that an error in an expression breaks.
+    pub(crate) fn of_error(kind: ErrorKind) -> Self {
+        match kind {
+            ErrorKind::Syntax => Self::ExpressionSyntax,
+            ErrorKind::Name => Self::UnknownName,
+            ErrorKind::Type => Self::TypeError,
+            _ if kind.is_limit() => Self::LimitExceeded,
+            _ => Self::EvaluationError,
+        }
+    }
+}
