@@ -56,12 +56,17 @@ rules! {
     FailsIfReached "fails-if-reached" Advice "A branch of an expression fails whenever it is taken.";
 
     // The structure of a template.
+    UnknownKey "unknown-key" Fatal "A map has a key that does not belong there.";
+    MissingValue "missing-value" Fatal "A required key is missing, or its value is empty.";
+    WrongKind "wrong-kind" Fatal "A value is of the wrong kind, such as a map where a list belongs.";
     SizeCap "size-cap" Advice "A name, a text or a list is longer than the schema allows.";
     NotText "not-text" Refused "A bare number or boolean stands where the schema wants text.";
     EmptyCollection "empty-collection" Refused "A list or a map is there, but empty.";
 
     // Steps, actions and environments.
     ControlCharacter "control-character" Refused "A text has a control character where the schema allows none.";
+    PortableText "portable-text" Advice "A bare number or boolean stands for text, which not every official tool allows.";
+    PortableSchema "portable-schema" Advice "One official validator accepts this field, and the other refuses it.";
 
     // Job parameters.
     ParameterValue "parameter-value" Fatal "A job parameter's value does not fit its definition.";

@@ -14,18 +14,26 @@ impl Reader<'_, '_> {
     pub(super) fn action(&mut self, field: &Field<'_>) -> Option<Action> {
         let object = self.object(field, &["command"], &["args", "timeout", "cancelation"])?;
         let command = self.required_format_string(&object, "command");
+        self.check_characters(&command.place(), &command.scalar, &[]);
         Some(self.action_with_command(&object, command))
     }
 
     /// Reads the keys that full and simple actions share.
     pub(super) fn action_with_command(&mut self, object: &Object<'_>, command: FormatString) -> Action {
-        let args = self.list(object.get("args"));
+        let args = self.optional_list(object.get("args"));
         Action {
             command,
-            args: self.format_strings(&args),
-            timeout: self.bundled_number(object.get("timeout"), Number::Integer),
+            args: args.iter().filter_map(|item| self.argument(item)).collect(),
+            timeout: self.bundled_number(object.get("timeout"), Number::Seconds),
             cancelation: object.get("cancelation").and_then(|field| self.cancelation(field)),
         }
+    }
+
+    fn argument(&mut self, field: &Field<'_>) -> Option<FormatString> {
+        let argument = self.quoted_format_string(field)?;
+        // The schema allows no line break either, but the official tools do, for inline scripts.
+        self.check_characters(&field.place(), &argument.scalar, &['\n', '\r']);
+        Some(argument)
     }
 
     fn cancelation(&mut self, field: &Field<'_>) -> Option<Cancelation> {
@@ -40,7 +48,7 @@ impl Reader<'_, '_> {
         }
         Some(Cancelation {
             mode: mode.unwrap_or(CancelationMode::NotifyThenTerminate),
-            notify_period_in_seconds: self.bundled_number(period, Number::Integer),
+            notify_period_in_seconds: self.bundled_number(period, Number::Seconds),
         })
     }
 

@@ -37,7 +37,7 @@ impl Reader<'_, '_> {
         self.require_any(&object, &["anyOf", "allOf"]);
         let [any_of, all_of] = ["anyOf", "allOf"].map(|key| {
             let items = self.capped_list(object.get(key), &caps::ATTRIBUTE_VALUES);
-            self.format_strings(&items)
+            items.iter().filter_map(|item| self.format_string(item)).collect()
         });
         Some(Attribute { name: self.capability_name(&object, "attr", taken), any_of, all_of })
     }

@@ -19,6 +19,7 @@ mod space;
 mod step;
 #[cfg(test)]
 mod tests;
+mod text;
 mod values;
 
 use jobexpr_compiler::spelling::{Mistakes, Suggestions};

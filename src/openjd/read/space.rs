@@ -76,7 +76,7 @@ impl Reader<'_, '_> {
     fn range(&mut self, field: &Field<'_>, kind: Option<TaskParameterType>) -> Option<Range> {
         if let Node::List(..) = field.node {
             let items = self.capped_list(Some(field), &caps::RANGE_ITEMS);
-            let items = self.format_strings(&items);
+            let items: Vec<_> = items.iter().filter_map(|item| self.format_string(item)).collect();
             for item in items.iter().filter(|item| !item.has_expressions()) {
                 self.cap_length(&item.place(), item.text(), &caps::PARAMETER_VALUE);
             }

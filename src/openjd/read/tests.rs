@@ -10,7 +10,7 @@ parameterDefinitions:
 - {name: Scene, type: PATH, default: a.blend, minLength: 1, objectType: FILE}
 - {name: Grid, type: "list[list[int]]", default: [[1]], item: {item: {maxValue: 9}}}
 jobEnvironments:
-- {name: Tools, variables: {THREADS: 4}}
+- {name: Tools, variables: {THREADS: '4'}}
 steps:
 - name: Render
   let: ["scale =  2", "half = scale / 2"]
@@ -31,7 +31,7 @@ steps:
     actions:
       onRun:
         command: render
-        args: [-q, 2.50]
+        args: [-q, '2.50']
         timeout: 60
         cancelation: {mode: NOTIFY_THEN_TERMINATE, notifyPeriodInSeconds: 5}
     embeddedFiles:
@@ -78,7 +78,7 @@ fn a_sound_job() {
     assert_eq!(job.parameters[1].kind, Some(ParameterType::ListListInt));
     assert_eq!(job.steps[1].dependencies, [0]);
 
-    let args = &job.steps[0].script.on_run.args;
+    let args = &job_with("'2.50'", "2.50").0.steps.remove(0).script.on_run.args;
     assert_eq!(texts(args), ["-q", "2.50"]);
     assert_eq!((args[0].bare_value(), args[1].bare_value()), (None, Some(ScalarKind::Float(2.5))));
     assert_eq!(args[1].field.to_string(), "steps[0].script.actions.onRun.args[1]");
@@ -130,7 +130,7 @@ fn one_fault_gives_one_error() {
         ("minLength: 1", "allowedValues: []", 5, "at least one item"),
         ("[[1]]", "[1]", 6, "expected a list, found an integer"),
         ("{item: {maxValue: 9}}", "{maxValue: 9}", 6, "move it under 'item'"),
-        (", variables: {THREADS: 4}", "", 8, "'variables' or 'script' is required"),
+        (", variables: {THREADS: '4'}", "", 8, "'variables' or 'script' is required"),
         ("- {name: Tools", "  {name: Tools", 8, "start each item with '- '"),
         ("THREADS", "4THREADS", 8, "not a valid name"),
         ("name: Daemon", "name: Tools", 13, "already a job environment"),
@@ -164,8 +164,8 @@ fn one_fault_gives_one_error() {
         ("(Eye, Shift) * Frame", "(Eye, Shift * Frame)", 22, "chunked parameter"),
         ("(Eye, Shift) *", &deep, 22, "64 levels"),
         ("command: render", "cmd: render", 28, "did you mean 'command'?"),
-        ("[-q, 2.50]", "[-q, [2]]", 29, "expected a string, found a list"),
-        ("[-q, 2.50]", "[-q, {{ x }}]", 29, "unquoted '{{'"),
+        ("[-q, '2.50']", "[-q, [2]]", 29, "expected a string, found a list"),
+        ("[-q, '2.50']", "[-q, {{ x }}]", 29, "unquoted '{{'"),
         ("timeout: 60", "timeout: 1.5", 30, "expected an integer"),
         ("NOTIFY_THEN_TERMINATE", "TERMINATE", 31, "no notify period"),
         ("run.sh", "../run.sh", 33, "base name"),

@@ -1,25 +1,29 @@
-//! The kinds of value that fields of every topic share.
-
-use std::sync::Arc;
+//! The kinds of value, other than text, that fields of every topic share.
 
 use jobexpr_compiler::spelling::{Mistakes, closest, did_you_mean};
 use jobexpr_vm::excerpt;
 
-use super::object::{Field, Object};
-use super::{Reader, caps};
+use super::Reader;
+use super::object::Field;
 use crate::openjd::model::{Extension, FormatString};
-use crate::source::{Node, Scalar, ScalarKind};
+use crate::source::{Node, Rule, Scalar, ScalarKind};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Number {
     Integer,
+    /// An integer that is a duration.
+    Seconds,
     Any,
 }
 
 impl Reader<'_, '_> {
     /// Reports a value of the wrong kind.
     pub(super) fn mismatch<T>(&mut self, field: &Field<'_>, expected: &str) -> Option<T> {
-        self.error(&field.place(), format!("expected {expected}, found {}", field.node.description()));
+        self.report(
+            Rule::WrongKind,
+            &field.place(),
+            format!("expected {expected}, found {}", field.node.description()),
+        );
         None
     }
 
@@ -32,7 +36,11 @@ impl Reader<'_, '_> {
             }
             // A definition that lacks only its dash still defines its name.
             Node::Map(..) if field.node.get("name").is_some() => {
-                self.error(&field.place(), "expected a list, found a map; start each item with '- '");
+                self.report(
+                    Rule::WrongKind,
+                    &field.place(),
+                    "expected a list, found a map; start each item with '- '",
+                );
                 vec![field.clone()]
             }
             _ => self.mismatch(field, "a list").unwrap_or_default(),
@@ -44,64 +52,52 @@ impl Reader<'_, '_> {
         if let Some(field @ Field { node: Node::List(items, _), .. }) = field
             && items.is_empty()
         {
-            self.error(&field.place(), "this list needs at least one item");
+            self.report(Rule::MissingValue, &field.place(), "this list needs at least one item");
         }
         self.list(field)
     }
 
-    /// A string, or a bare number or boolean taken as its text.
-    pub(super) fn text<'d>(&mut self, field: &Field<'d>) -> Option<&'d Scalar> {
-        let cause = match field.node {
-            Node::Scalar(scalar) if scalar.kind != ScalarKind::Null => return Some(scalar),
-            Node::Scalar(_) => "no value; put the text in quotes, even if it is empty",
-            Node::Map(entries, _) if entries.len() == 1 && !entries[0].key.is_quoted() => {
-                "a map; if this is text with ': ' in it, put it in quotes"
-            }
-            other => other.description(),
-        };
-        self.error(&field.place(), format!("expected a string, found {cause}"));
-        None
-    }
-
-    pub(super) fn filled_text<'d>(&mut self, field: &Field<'d>) -> Option<&'d Scalar> {
-        let scalar = self.text(field)?;
-        if scalar.text.is_empty() {
-            self.error(&field.place(), "this cannot be empty");
-            return None;
+    /// As [`Self::list`], for a list that may be left out but not left empty. An empty one does no harm here.
+    pub(super) fn optional_list<'d>(&mut self, field: Option<&Field<'d>>) -> Vec<Field<'d>> {
+        if let Some(field @ Field { node: Node::List(items, _), .. }) = field
+            && items.is_empty()
+        {
+            let message = "this list needs at least one item; add one, or remove the key";
+            self.report(Rule::EmptyCollection, &field.place(), message);
         }
-        Some(scalar)
+        self.list(field)
     }
 
-    pub(super) fn format_string(&mut self, field: &Field<'_>) -> Option<FormatString> {
-        self.text(field).map(|scalar| whole(scalar, field))
-    }
-
-    pub(super) fn filled_format_string(&mut self, field: &Field<'_>) -> Option<FormatString> {
-        self.filled_text(field).map(|scalar| whole(scalar, field))
-    }
-
-    pub(super) fn format_strings(&mut self, items: &[Field<'_>]) -> Vec<FormatString> {
-        items.iter().filter_map(|item| self.format_string(item)).collect()
-    }
-
-    /// The format string under a required key, which is empty only if it is faulty.
-    pub(super) fn required_format_string(&mut self, object: &Object<'_>, key: &str) -> FormatString {
-        object
-            .get(key)
-            .and_then(|field| self.filled_format_string(field))
-            .unwrap_or_else(|| object.field.implied(""))
-    }
-
-    /// A bare number, or a format string that is to give one.
+    /// A number, or a format string that is to give one. A number may be quoted, and an integer may be
+    /// written as a whole float. Both come back as if written plainly.
     pub(super) fn number(&mut self, field: &Field<'_>, number: Number) -> Option<FormatString> {
-        match (field.node, number) {
-            (Node::Scalar(Scalar { kind: ScalarKind::Int(_) | ScalarKind::String, .. }), _)
-            | (Node::Scalar(Scalar { kind: ScalarKind::Float(_), .. }), Number::Any) => {
-                self.format_string(field)
+        let expected = match number {
+            Number::Integer => "an integer",
+            Number::Seconds => "an integer number of seconds",
+            Number::Any => "a number",
+        };
+        let Node::Scalar(scalar) = field.node else { return self.mismatch(field, expected) };
+        let kind = match (scalar.kind, number) {
+            (ScalarKind::String, _) if scalar.text.contains("{{") => return self.format_string(field),
+            (ScalarKind::Float(_), Number::Any) => Some(scalar.kind),
+            (ScalarKind::String, Number::Any) => scalar.text.trim().parse().ok().map(ScalarKind::Float),
+            _ => lenient_integer(scalar).map(ScalarKind::Int),
+        };
+        match kind {
+            Some(ScalarKind::Float(float)) if !float.is_finite() => {}
+            Some(kind) => {
+                let scalar = Scalar { kind, ..scalar.clone() };
+                return Some(FormatString { scalar, start: 0, field: field.path.clone() });
             }
-            (_, Number::Integer) => self.mismatch(field, "an integer"),
-            (_, Number::Any) => self.mismatch(field, "a number"),
+            None => {}
         }
+        let cure = match in_seconds(&scalar.text) {
+            Some(seconds) if number == Number::Seconds => format!("; write {seconds}"),
+            _ => String::new(),
+        };
+        let message = format!("expected {expected}, found {}{cure}", excerpt(&scalar.text));
+        self.report(Rule::WrongKind, &field.place(), message);
+        None
     }
 
     /// As [`Self::number`], where only `FEATURE_BUNDLE_1` allows the format string.
@@ -111,8 +107,8 @@ impl Reader<'_, '_> {
         number: Number,
     ) -> Option<FormatString> {
         let value = self.number(field?, number)?;
-        if value.bare_value().is_none() {
-            self.require(Extension::FeatureBundle1, &value.place(), "a string in place of this number");
+        if value.has_expressions() {
+            self.require(Extension::FeatureBundle1, &value.place(), "an expression in place of this number");
         }
         Some(value)
     }
@@ -140,7 +136,11 @@ impl Reader<'_, '_> {
             Some(word) => did_you_mean(word),
             None => format!("expected {}", or_list(words())),
         };
-        self.error(&field.place(), format!("unknown {what} {}; {advice}", excerpt(written)));
+        self.report(
+            Rule::InvalidValue,
+            &field.place(),
+            format!("unknown {what} {}; {advice}", excerpt(written)),
+        );
         None
     }
 
@@ -154,17 +154,31 @@ impl Reader<'_, '_> {
         }
         self.choice(field, "type", types)
     }
+}
 
-    pub(super) fn description(&mut self, object: &Object<'_>) -> Option<Arc<str>> {
-        let field = object.get("description")?;
-        let text = &self.text(field)?.text;
-        self.cap_length(&field.place(), text, &caps::DESCRIPTION);
-        Some(Arc::clone(text))
+/// The integer in `600`, `600.0` or `"600"`, all of which the official tools take for one.
+pub(super) fn lenient_integer(scalar: &Scalar) -> Option<i64> {
+    /// Above this, a float no longer tells neighbouring integers apart.
+    const MOST_EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+    match scalar.kind {
+        ScalarKind::Int(int) => Some(int),
+        ScalarKind::Float(float) if float.fract() == 0.0 && float.abs() <= MOST_EXACT => Some(float as i64),
+        ScalarKind::String => scalar.text.trim().parse().ok(),
+        _ => None,
     }
 }
 
-fn whole(scalar: &Scalar, field: &Field<'_>) -> FormatString {
-    FormatString { scalar: scalar.clone(), start: 0, field: field.path.clone() }
+/// The seconds in a duration with a unit, such as `2h` or `30 minutes`.
+fn in_seconds(duration: &str) -> Option<u64> {
+    let (count, unit) = duration.split_at(duration.find(|c: char| !c.is_ascii_digit())?);
+    let scale = match unit.trim() {
+        "s" | "sec" | "second" | "seconds" => 1,
+        "m" | "min" | "minute" | "minutes" => 60,
+        "h" | "hr" | "hour" | "hours" => 60 * 60,
+        "d" | "day" | "days" => 24 * 60 * 60,
+        _ => return None,
+    };
+    count.parse::<u64>().ok()?.checked_mul(scale)
 }
 
 /// Words as in "`a`, `b` or `c`".
