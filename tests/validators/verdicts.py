@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from mutations import Mutant
-from openjd import model as pydantic_model
 from openjd.model import _v1 as rust_model
+
+from openjd import model as pydantic_model
 
 EXTENSIONS = [
     "EXPR",
