@@ -18,10 +18,14 @@ impl Cap {
         Self { what, standard, bundled }
     }
 
+    pub(super) fn limit(&self, extensions: Extensions) -> usize {
+        if extensions.has(Extension::FeatureBundle1) { self.bundled } else { self.standard }
+    }
+
     /// The warning, if `count` is past the cap.
     pub(super) fn warning(&self, count: usize, extensions: Extensions) -> Option<String> {
-        let Self { what, standard, bundled } = *self;
-        let limit = if extensions.has(Extension::FeatureBundle1) { bundled } else { standard };
+        let Self { what, bundled, .. } = *self;
+        let limit = self.limit(extensions);
         (count > limit).then(|| {
             let raised =
                 if limit < bundled { format!(" ({bundled} with FEATURE_BUNDLE_1)") } else { String::new() };
@@ -42,6 +46,7 @@ pub(super) const NAME: Cap = Cap::raisable("characters in a name", 64, 512);
 pub(super) const FILENAME: Cap = Cap::raisable("characters in a filename", 64, 256);
 pub(super) const LET_NAME: Cap = Cap::fixed("characters in a 'let' name", 512);
 pub(super) const CAPABILITY_NAME: Cap = Cap::fixed("characters in a capability name", 100);
+pub(super) const ATTRIBUTE_VALUE: Cap = Cap::fixed("characters in an attribute's value", 100);
 pub(super) const VARIABLE_NAME: Cap = Cap::fixed("characters in a variable name", 256);
 pub(super) const VARIABLE_VALUE: Cap = Cap::fixed("characters in a variable's value", 2048);
 pub(super) const PARAMETER_VALUE: Cap = Cap::fixed("characters in a parameter's value", 1024);

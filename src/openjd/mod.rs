@@ -5,6 +5,7 @@
 //! it leaves a plan for each step, and [`tasks`] runs those.
 
 mod bind;
+mod capabilities;
 mod caps;
 mod job;
 mod model;

@@ -277,6 +277,10 @@ impl TaskParameterType {
         ("PATH", Self::Path),
         ("CHUNK[INT]", Self::ChunkInt),
     ];
+
+    pub(crate) fn is_integer(self) -> bool {
+        matches!(self, Self::Int | Self::ChunkInt)
+    }
 }
 
 /// The spelling of `kind` in a table of names.
@@ -388,6 +392,13 @@ pub(crate) struct Environment {
     pub(crate) script: Option<EnvironmentScript>,
 }
 
+impl Environment {
+    /// Whether it has wrap actions.
+    pub(crate) fn wraps(&self) -> bool {
+        self.script.as_ref().is_some_and(|script| !script.wrap_actions.is_empty())
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {
     pub(crate) name: Name,
@@ -399,5 +410,22 @@ pub(crate) struct EnvironmentScript {
     pub(crate) lets: Vec<Let>,
     pub(crate) on_enter: Option<Action>,
     pub(crate) on_exit: Option<Action>,
+    /// All three, or none.
+    pub(crate) wrap_actions: Vec<WrapAction>,
     pub(crate) files: Vec<EmbeddedFile>,
+}
+
+/// An action that runs in place of those inside its environment.
+#[derive(Clone, Debug)]
+pub(crate) struct WrapAction {
+    pub(crate) wrapped: Wrapped,
+    pub(crate) action: Action,
+}
+
+/// The actions that a wrap action stands in for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wrapped {
+    EnvEnter,
+    TaskRun,
+    EnvExit,
 }

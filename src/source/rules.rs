@@ -59,11 +59,21 @@ rules! {
     UnknownKey "unknown-key" Fatal "A map has a key that does not belong there.";
     MissingValue "missing-value" Fatal "A required key is missing, or its value is empty.";
     WrongKind "wrong-kind" Fatal "A value is of the wrong kind, such as a map where a list belongs.";
+    InvalidName "invalid-name" Fatal "A name has a character or a form that is not allowed.";
+    DuplicateName "duplicate-name" Fatal "Two things that need different names have the same one.";
+    MissingExtension "missing-extension" Fatal "A feature is used without the extension that adds it.";
+    RepeatedExtension "repeated-extension" Refused "An extension is listed twice.";
     SizeCap "size-cap" Advice "A name, a text or a list is longer than the schema allows.";
     NotText "not-text" Refused "A bare number or boolean stands where the schema wants text.";
     EmptyCollection "empty-collection" Refused "A list or a map is there, but empty.";
 
     // Steps, actions and environments.
+    Dependency "dependency" Fatal "A step's dependency is unknown, repeated or part of a cycle.";
+    Combination "combination" Fatal "A step's task parameters cannot be combined as written.";
+    EmptyPath "empty-path" Refused "A PATH task parameter's range has an empty item.";
+    HostRequirement "host-requirement" Refused "A host requirement has a reserved name, or values that no host can have.";
+    WrapAction "wrap-action" Refused "A wrap action has a fault, or a session has two environments that wrap.";
+    RefusedJob "refused-job" Advice "An expression gives a value with which a farm refuses the job.";
     ControlCharacter "control-character" Refused "A text has a control character where the schema allows none.";
     PortableText "portable-text" Advice "A bare number or boolean stands for text, which not every official tool allows.";
     PortableSchema "portable-schema" Advice "One official validator accepts this field, and the other refuses it.";

@@ -38,6 +38,9 @@ impl<'c> Binder<'c, '_, '_> {
         self.lets(&script.lets, Stage::Host);
         [summary.on_enter, summary.on_exit] =
             [&script.on_enter, &script.on_exit].map(|action| Some(self.environment_action(action.as_ref()?)));
+        for action in &script.wrap_actions {
+            self.check_wrap_action(action);
+        }
         for (file, path) in script.files.iter().zip(paths) {
             let data = self.text(&file.data, Stage::Host).map(|data| self.line_ending(file).apply(data));
             summary.files.push(summary::File {

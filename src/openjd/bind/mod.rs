@@ -12,6 +12,7 @@ mod requirements;
 mod script;
 mod symbols;
 mod values;
+mod wrapping;
 
 use std::collections::BTreeSet;
 
@@ -21,6 +22,7 @@ use jobexpr_vm::types::Types;
 use jobexpr_vm::{Settings, Value, unmetered};
 
 use super::model::{self, Extensions, JobTemplate, Place};
+use super::read::name_control_character;
 use super::summary::{self, Summary};
 use super::tasks::Plan;
 use super::{JobOptions, Template, caps};
@@ -157,16 +159,8 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
     }
 
     fn job(&mut self, job: &'c JobTemplate) -> Summary {
-        let name = self.text(&job.name, Stage::Naming);
-        match name {
-            Some("") if job.name.has_expressions() => {
-                self.error(&job.name.place(), "the job's name is empty")
-            }
-            Some(name) if job.name.has_expressions() => {
-                self.cap(&job.name.place(), name.chars().count(), &caps::JOB_NAME)
-            }
-            _ => {}
-        }
+        let name = self.job_name(&job.name);
+        self.check_one_wrapper(job);
         self.define_name("Job.Name", name);
         let environments = job.environments.iter().map(|environment| self.environment(environment)).collect();
         let steps: Vec<_> = job.steps.iter().map(|step| self.step(job, step)).collect();
@@ -187,6 +181,24 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
         }
         let (name, description) = (name.map(String::from), job.description.as_deref().map(String::from));
         Summary { name, description, parameters: Vec::new(), task_count: total, environments, steps }
+    }
+
+    fn job_name(&mut self, field: &'c model::FormatString) -> Option<&'c str> {
+        let name = self.text(field, Stage::Naming)?;
+        if !field.has_expressions() {
+            return Some(name);
+        }
+        if name.is_empty() {
+            self.report(Rule::MissingValue, &field.place(), "the job's name is empty");
+        }
+        // One that is written in the field has been reported.
+        if let Some(found) = name.chars().find(|&c| c.is_control() && !field.text().contains(c)) {
+            let message =
+                format!("a farm refuses the job, since its name holds {}", name_control_character(found));
+            self.report(Rule::RefusedJob, &field.place(), message);
+        }
+        self.cap(&field.place(), name.chars().count(), &caps::JOB_NAME);
+        Some(name)
     }
 
     fn step(&mut self, job: &JobTemplate, step: &'c model::Step) -> summary::Step {

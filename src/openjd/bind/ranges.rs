@@ -11,6 +11,7 @@ use crate::openjd::model::{
 };
 use crate::openjd::tasks::{Axis, Space};
 use crate::openjd::{caps, summary};
+use crate::source::Rule;
 
 impl TaskParameterType {
     /// The type of the values in its range.
@@ -79,7 +80,11 @@ impl<'c> Binder<'c, '_, '_> {
                         (product.saturating_mul(length.unwrap_or(1).into()), is_known && length.is_some());
                 }
                 let too_many = || format!("this step has more than {} tasks", u64::MAX);
-                is_known.then(|| u64::try_from(product).map_err(|_| self.error(place, too_many())).ok())?
+                is_known.then(|| {
+                    u64::try_from(product)
+                        .map_err(|_| self.report(Rule::LimitExceeded, place, too_many()))
+                        .ok()
+                })?
             }
             Combination::Association(members, written) => {
                 let lengths: Vec<_> = members
@@ -93,7 +98,7 @@ impl<'c> Binder<'c, '_, '_> {
                         "the members of an association need equal lengths, but have {} values",
                         found.join(", ")
                     );
-                    self.error(&written.place(self.findings.source()), message);
+                    self.report(Rule::Combination, &written.place(self.findings.source()), message);
                     return None;
                 }
                 lengths.into_iter().reduce(Option::and)?
@@ -104,11 +109,8 @@ impl<'c> Binder<'c, '_, '_> {
     fn task_parameter(&mut self, parameter: &'c TaskParameter) -> (summary::TaskParameter, Option<Axis>) {
         let TaskParameter { name, kind, range, chunks } = parameter;
         let values = kind.and_then(|kind| self.range_values(range, kind.item_shape()));
-        if let Some(items) = values
-            .and_then(Value::as_list)
-            .filter(|items| !matches!(range, Range::Items(written) if written.len() >= items.len()))
-        {
-            self.cap(&name.place, items.len(), &caps::RANGE_ITEMS);
+        if let Some((kind, items)) = kind.zip(values.and_then(Value::as_list)) {
+            self.check_range(range, kind, items, &name.place);
         }
         let mapped = match kind {
             Some(TaskParameterType::Path) => values.and_then(|raw| self.mapped(raw, &name.place)),
@@ -136,6 +138,38 @@ impl<'c> Binder<'c, '_, '_> {
         (summary, axis)
     }
 
+    /// Reports what a farm would refuse in the resolved `items` of a range, unless reading has done so.
+    fn check_range(&mut self, range: &Range, kind: TaskParameterType, items: &[Value<'c>], place: &Place) {
+        let written = match range {
+            Range::Items(fields) => &fields[..],
+            Range::Whole(_) => &[],
+        };
+        if items.len() > written.len() && written.len() <= caps::RANGE_ITEMS.limit(self.extensions) {
+            self.cap(place, items.len(), &caps::RANGE_ITEMS);
+        }
+        if let (Some(first), []) = (written.first(), items) {
+            let message = "a farm refuses the job, since no value is left in this range once it is resolved";
+            self.report(Rule::RefusedJob, &first.place(), message);
+        }
+        let literals = || written.iter().filter(|field| !field.has_expressions());
+        let longest = items.iter().filter_map(|item| item.as_str()).map(|text| text.chars().count()).max();
+        if let Some(longest) =
+            longest.filter(|&longest| literals().all(|field| field.text().chars().count() < longest))
+        {
+            self.cap(place, longest, &caps::PARAMETER_VALUE);
+        }
+        if kind == TaskParameterType::Path && items.iter().any(|item| item.as_str() == Some("")) {
+            match literals().find(|field| field.text().is_empty()) {
+                Some(field) => self.report(Rule::EmptyPath, &field.place(), "a path cannot be empty"),
+                None => self.report(
+                    Rule::RefusedJob,
+                    place,
+                    "a farm refuses the job, since a path in this range is empty",
+                ),
+            }
+        }
+    }
+
     /// A range, or a list of `shape`.
     fn range_values(&mut self, range: &'c Range, shape: Shape) -> Option<Value<'c>> {
         let list = Types::of(shape).lists();
@@ -151,7 +185,8 @@ impl<'c> Binder<'c, '_, '_> {
             Range::Whole(field) => {
                 let value = self.value(field, Stage::Create, list)?;
                 let Some(items) = value.as_list() else {
-                    self.error(
+                    self.report(
+                        Rule::TypeError,
                         &field.place(),
                         "this range must be a list, or exactly one expression that gives a list",
                     );
@@ -179,7 +214,11 @@ impl<'c> Binder<'c, '_, '_> {
                 let arena = self.unbudgeted_arena();
                 let float = spelled_float(arena, arena.str(&without_leading_zeros(text.trim())));
                 float.or_else(|| {
-                    self.error(&field.place(), format!("{} is not a finite number", excerpt(text)));
+                    self.report(
+                        Rule::InvalidValue,
+                        &field.place(),
+                        format!("{} is not a finite number", excerpt(text)),
+                    );
                     None
                 })
             }

@@ -1,55 +1,113 @@
 //! Host requirements and cancelation: what a scheduler reads, and no task does.
 
+use std::collections::HashMap;
+
 use jobexpr_vm::excerpt;
-use jobexpr_vm::types::Types;
+use jobexpr_vm::types::{Shape, Types};
 
 use super::Binder;
 use super::symbols::Stage;
+use crate::openjd::capabilities::{CapabilityName, is_attribute_value, standard_attribute};
 use crate::openjd::model::{Action, Amount, Attribute, CancelationMode, FormatString, HostRequirements};
-use crate::openjd::read::is_capability_name;
 use crate::openjd::{caps, summary};
+use crate::source::Rule;
 
 const MODES: [&str; 2] = ["TERMINATE", "NOTIFY_THEN_TERMINATE"];
 
-/// The attributes whose values the schema lists.
-const STANDARD_ATTRIBUTES: [(&str, &[&str]); 2] = [
-    ("attr.worker.os.family", &["linux", "windows", "macos"]),
-    ("attr.worker.cpu.arch", &["x86_64", "arm64"]),
-];
+/// The rule that a faulty value breaks. The official validators pass an expression, and leave it to the farm.
+fn rule_for(field: &FormatString) -> Rule {
+    if field.has_expressions() { Rule::RefusedJob } else { Rule::HostRequirement }
+}
 
 impl<'c> Binder<'c, '_, '_> {
     pub fn host_requirements(&mut self, requirements: &'c HostRequirements) -> summary::HostRequirements {
-        summary::HostRequirements {
-            amounts: requirements.amounts.iter().map(|amount| self.amount(amount)).collect(),
-            attributes: requirements.attributes.iter().map(|attribute| self.attribute(attribute)).collect(),
+        let HostRequirements { amounts, attributes } = requirements;
+        let resolved = summary::HostRequirements {
+            amounts: amounts.iter().map(|amount| self.amount(amount)).collect(),
+            attributes: attributes.iter().map(|attribute| self.attribute(attribute)).collect(),
+        };
+        self.check_computed_repeats(amounts.iter().zip(&resolved.amounts).map(|(a, b)| (&a.name, &b.name)));
+        self.check_computed_repeats(
+            attributes.iter().zip(&resolved.attributes).map(|(a, b)| (&a.name, &b.name)),
+        );
+        resolved
+    }
+
+    /// Takes each name as written and as resolved. Two that are both literal were compared when read.
+    fn check_computed_repeats<'a>(
+        &mut self,
+        names: impl Iterator<Item = (&'a FormatString, &'a Option<String>)>,
+    ) {
+        let mut seen = HashMap::new();
+        for (field, resolved) in names {
+            let name = resolved.as_deref().unwrap_or(field.text());
+            if let Some(earlier) = seen.insert(name.to_ascii_lowercase(), field)
+                && (earlier.has_expressions() || field.has_expressions())
+            {
+                let message = format!("there is already a requirement on {}; join the two", excerpt(name));
+                self.report(Rule::RefusedJob, &field.place(), message);
+            }
         }
     }
 
     fn capability(&mut self, field: &'c FormatString, prefix: &str) -> Option<String> {
         let name = self.text(field, Stage::Create)?;
-        if field.has_expressions() && !is_capability_name(name, prefix) {
-            self.error(
-                &field.place(),
-                format!("{} must have the form '{prefix}.name' or 'vendor:{prefix}.name'", excerpt(name)),
-            );
+        self.cap(&field.place(), name.chars().count(), &caps::CAPABILITY_NAME);
+        match CapabilityName::parse(name, prefix) {
+            Ok(parsed) => self.check_capability(field, &parsed),
+            Err(message) if field.has_expressions() => {
+                self.report(Rule::InvalidName, &field.place(), message)
+            }
+            // It was reported when it was read.
+            Err(_) => {}
         }
         Some(name.to_owned())
     }
 
+    fn check_capability(&mut self, field: &FormatString, name: &CapabilityName<'_>) {
+        let (rule, message) = match (name.scope_fault(), name.vendor) {
+            (Some(message), _) => (rule_for(field), message),
+            (None, Some(_)) if name.is_standard() => (
+                Rule::PortableSchema,
+                "`openjd check` refuses a vendor before a standard name; remove it".into(),
+            ),
+            (None, Some(vendor)) if vendor.len() == 1 => (
+                Rule::PortableSchema,
+                "`openjd check` refuses a vendor of one character; use a longer one".into(),
+            ),
+            _ => return,
+        };
+        self.report(rule, &field.place(), message);
+    }
+
     fn amount(&mut self, amount: &'c Amount) -> summary::Amount {
+        let mut has_no_bound = amount.min.is_some() || amount.max.is_some();
         let [min, max] = [&amount.min, &amount.max].map(|field| {
             let field = field.as_ref()?;
-            Some((field, self.number(field, Types::FLOAT | Types::NULL)?.as_float()?))
+            let value = self.number(field, Types::FLOAT | Types::NULL);
+            has_no_bound &= value.is_some_and(|value| value.is_null());
+            Some((field, value?.as_float()?))
         });
+        if has_no_bound {
+            let message =
+                "a farm refuses the job, since neither 'min' nor 'max' is left once they are resolved";
+            self.report(Rule::RefusedJob, &amount.name.place(), message);
+        }
         match (min, max) {
-            (Some((field, min @ ..0.0)), _) => {
-                self.error(&field.place(), format!("this must be at least 0, but is {min}"))
-            }
+            (Some((field, min @ ..0.0)), _) => self.report(
+                Rule::InvalidValue,
+                &field.place(),
+                format!("this must be at least 0, but is {min}"),
+            ),
             (_, Some((field, max @ ..=0.0))) => {
-                self.error(&field.place(), format!("this must be above 0, but is {max}"))
+                self.report(Rule::InvalidValue, &field.place(), format!("this must be above 0, but is {max}"))
             }
             (Some((_, min)), Some((field, max))) if max < min => {
-                self.error(&field.place(), format!("this is {max}, which is below the min of {min}"));
+                self.report(
+                    Rule::InvalidValue,
+                    &field.place(),
+                    format!("this is {max}, which is below the min of {min}"),
+                );
             }
             _ => {}
         }
@@ -62,24 +120,69 @@ impl<'c> Binder<'c, '_, '_> {
 
     fn attribute(&mut self, attribute: &'c Attribute) -> summary::Attribute {
         let name = self.capability(&attribute.name, "attr");
-        let standard = STANDARD_ATTRIBUTES
-            .iter()
-            .find(|standard| name.as_ref().is_some_and(|name| name.eq_ignore_ascii_case(standard.0)));
-        let [any_of, all_of] = [&attribute.any_of, &attribute.all_of].map(|fields| {
-            let values = self.strings(fields, Stage::Create)?;
-            if let Some((name, known)) = standard
-                && let Some(odd) =
-                    values.iter().find(|value| !known.iter().any(|known| value.eq_ignore_ascii_case(known)))
+        let standard = name.as_deref().and_then(standard_attribute);
+        let [any_of, all_of] =
+            [&attribute.any_of, &attribute.all_of].map(|fields| self.attribute_values(fields, standard));
+        let count = attribute.all_of.len().max(all_of.as_ref().map_or(0, Vec::len));
+        if let Some(((name, _), last)) = standard.zip(attribute.all_of.last()).filter(|_| count > 1) {
+            let computed =
+                attribute.all_of.iter().chain([&attribute.name]).find(|field| field.has_expressions());
+            let message = format!("a host has only one {name}; use 'anyOf' to allow several");
+            self.report(rule_for(computed.unwrap_or(last)), &last.place(), message);
+        }
+        summary::Attribute { name, any_of, all_of }
+    }
+
+    /// The values of an `anyOf` or `allOf`, if all are known. Those that are known get checked.
+    fn attribute_values(
+        &mut self,
+        fields: &'c [FormatString],
+        standard: Option<(&str, &[&str])>,
+    ) -> Option<Vec<String>> {
+        let (mut values, mut all_are_known) = (Vec::new(), true);
+        for field in fields {
+            let items = self.items(field, Stage::Create, Shape::STRING);
+            all_are_known &= items.is_some();
+            let start = values.len();
+            values.extend(items.into_iter().flatten().filter_map(|item| item.as_str()).map(String::from));
+            self.check_attribute_values(field, &values[start..], standard);
+        }
+        if let Some(first) = fields.first().filter(|_| all_are_known) {
+            if values.is_empty() {
+                let message =
+                    "a farm refuses the job, since no value is left in this list once it is resolved";
+                self.report(Rule::RefusedJob, &first.place(), message);
+            } else if fields.len() <= caps::ATTRIBUTE_VALUES.limit(self.extensions) {
+                self.cap(&first.place(), values.len(), &caps::ATTRIBUTE_VALUES);
+            }
+        }
+        all_are_known.then_some(values)
+    }
+
+    /// Reports the first fault among the `values` that one field gives.
+    fn check_attribute_values(
+        &mut self,
+        field: &FormatString,
+        values: &[String],
+        standard: Option<(&str, &[&str])>,
+    ) {
+        if let Some((name, known)) = standard {
+            if let Some(odd) =
+                values.iter().find(|value| !known.iter().any(|known| value.eq_ignore_ascii_case(known)))
             {
-                let field = fields.iter().find(|field| field.text() == odd).unwrap_or(&fields[0]);
-                self.error(
+                self.report(
+                    Rule::InvalidValue,
                     &field.place(),
                     format!("{name} is one of {}, not {}", known.join(", "), excerpt(odd)),
                 );
             }
-            Some(values)
-        });
-        summary::Attribute { name, any_of, all_of }
+        } else if let Some(odd) = values.iter().find(|value| !is_attribute_value(value)) {
+            let form = "start with a letter or '_', and go on with ASCII letters, digits, '_' and '-'";
+            let message = format!("{} is not a valid attribute value; {form}", excerpt(odd));
+            self.report(rule_for(field), &field.place(), message);
+        } else if let Some(longest) = values.iter().map(String::len).max() {
+            self.cap(&field.place(), longest, &caps::ATTRIBUTE_VALUE);
+        }
     }
 
     pub fn cancelation(&mut self, action: &'c Action) -> Option<summary::Cancelation> {
@@ -92,7 +195,8 @@ impl<'c> Binder<'c, '_, '_> {
                     .value(field, Stage::Create, Types::STRING | Types::NULL)
                     .and_then(|mode| mode.as_str());
                 if let Some(odd) = mode.filter(|mode| !MODES.contains(mode)) {
-                    self.error(
+                    self.report(
+                        Rule::InvalidValue,
                         &field.place(),
                         format!("the mode is {}, not {}", MODES.join(" or "), excerpt(odd)),
                     );

@@ -138,6 +138,12 @@ impl<'c> Scope<'c> for Symbols<'c> {
             ("Env", _) if !has_any("Env.") => {
                 "only an environment's own script sees its embedded files".to_owned()
             }
+            ("WrappedAction", _) if !has_any("WrappedAction.") => "only a wrap action has it".to_owned(),
+            ("WrappedEnv" | "WrappedStep", "Name") if exists => {
+                "a timeout or cancelation cannot use it".to_owned()
+            }
+            ("WrappedEnv", "Name") => "only 'onWrapEnvEnter' and 'onWrapEnvExit' have it".to_owned(),
+            ("WrappedStep", "Name") => "only 'onWrapTaskRun' has it".to_owned(),
             _ => return None,
         })
     }

@@ -4,6 +4,7 @@ use super::Reader;
 use super::object::{Field, Object};
 use super::values::Number;
 use crate::openjd::model::{Action, Cancelation, CancelationMode, Extension, FormatString};
+use crate::source::Rule;
 
 const MODES: [(&str, CancelationMode); 2] = [
     ("TERMINATE", CancelationMode::Terminate),
@@ -41,7 +42,8 @@ impl Reader<'_, '_> {
         let mode = object.get("mode").and_then(|field| self.cancelation_mode(field));
         let mut period = object.get("notifyPeriodInSeconds");
         if let Some(field) = period.take_if(|_| matches!(mode, Some(CancelationMode::Terminate))) {
-            self.error(
+            self.report(
+                Rule::UnknownKey,
                 &field.label(),
                 "TERMINATE has no notify period; remove it, or use NOTIFY_THEN_TERMINATE",
             );

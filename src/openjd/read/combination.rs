@@ -14,6 +14,7 @@ use super::names::is_identifier_character;
 use super::object::Field;
 use super::{Reader, caps};
 use crate::openjd::model::{Combination, FormatString, Subexpression, TaskParameter, TaskParameterType};
+use crate::source::Rule;
 
 /// Parentheses inside one another. Code that walks a combination may therefore recurse.
 const MAX_NESTING: usize = 64;
@@ -27,7 +28,7 @@ impl Reader<'_, '_> {
     ) -> Option<Combination> {
         let written = self.filled_format_string(field)?;
         self.cap_length(&field.place(), written.text(), &caps::COMBINATION);
-        Parser {
+        let combination = Parser {
             reader: self,
             written: &written,
             offset: 0,
@@ -41,7 +42,10 @@ impl Reader<'_, '_> {
             has_wrong_name: false,
             associated_chunk: None,
         }
-        .whole()
+        .whole()?;
+        self.require_quotes(field);
+        self.check_characters(&field.place(), &written.scalar, &[]);
+        Some(combination)
     }
 }
 
@@ -79,7 +83,7 @@ impl<'p> Parser<'p, '_, '_> {
             if !is_used && !self.has_wrong_name {
                 let name = excerpt(&parameter.name.text);
                 let message = format!("the task parameter {name} is missing; each must appear exactly once");
-                self.reader.error(&self.written.place(), message);
+                self.reader.report(Rule::Combination, &self.written.place(), message);
             }
         }
         Some(combination)
@@ -174,6 +178,11 @@ impl<'p> Parser<'p, '_, '_> {
 
     fn error(&mut self, range: Range<usize>, message: impl Into<String>) {
         let findings = &mut *self.reader.findings;
-        findings.error(self.written.span_of(findings.source(), range), &self.written.field, message);
+        findings.add(
+            Rule::Combination,
+            self.written.span_of(findings.source(), range),
+            &self.written.field,
+            message,
+        );
     }
 }

@@ -7,6 +7,7 @@ use jobexpr_vm::excerpt;
 use super::Reader;
 use super::object::Field;
 use crate::openjd::model::{Name, Place, Step};
+use crate::source::Rule;
 
 /// How many steps of a cycle its message names.
 const MAX_STEPS_SHOWN: usize = 8;
@@ -34,7 +35,7 @@ struct Frame {
 
 impl Reader<'_, '_> {
     pub(super) fn dependency_names(&mut self, field: Option<&Field<'_>>) -> Vec<Name> {
-        self.filled_list(field).iter().filter_map(|item| self.dependency_name(item)).collect()
+        self.optional_list(field).iter().filter_map(|item| self.dependency_name(item)).collect()
     }
 
     /// Fills in each step's dependencies from the names that it lists.
@@ -50,6 +51,7 @@ impl Reader<'_, '_> {
     fn dependency_name(&mut self, field: &Field<'_>) -> Option<Name> {
         let object = self.object(field, &["dependsOn"], &[])?;
         let field = object.get("dependsOn")?;
+        self.require_quotes(field);
         Some(Name { text: self.filled_text(field)?.text.clone(), place: field.place() })
     }
 
@@ -64,12 +66,20 @@ impl Reader<'_, '_> {
         for Name { text, place } in names {
             match indices.get(&**text) {
                 Some(&target) if targets.insert(target) => edges.push(Edge { target, place }),
-                Some(_) => self.error(place, format!("the step already depends on {}", excerpt(text))),
+                Some(_) => self.report(
+                    Rule::Dependency,
+                    place,
+                    format!("the step already depends on {}", excerpt(text)),
+                ),
                 // It may mean the step whose name could not be read.
                 None if indices.contains_key("") => {}
                 None => {
                     let hint = self.suggestions.hint(text, || steps.iter().map(|step| &*step.name.text));
-                    self.error(place, format!("there is no step named {}{hint}", excerpt(text)));
+                    self.report(
+                        Rule::Dependency,
+                        place,
+                        format!("there is no step named {}{hint}", excerpt(text)),
+                    );
                 }
             }
         }
@@ -91,7 +101,11 @@ impl Reader<'_, '_> {
                     Visit::OnPath { depth } => {
                         visits[step] = Visit::Settled;
                         let first_edge = &edges[step][path[depth].edges_followed - 1];
-                        self.error(first_edge.place, describe_cycle(steps, &path[depth..]));
+                        self.report(
+                            Rule::Dependency,
+                            first_edge.place,
+                            describe_cycle(steps, &path[depth..]),
+                        );
                     }
                     Visit::Settled => {}
                 }

@@ -5,10 +5,12 @@ use jobexpr_vm::excerpt;
 use super::names::NameSet;
 use super::object::{Field, Object};
 use super::{Reader, caps};
-use crate::openjd::model::{Environment, EnvironmentScript, Extension, Name, Variable};
-use crate::source::{Entry, Node};
+use crate::openjd::model::{Environment, EnvironmentScript, Extension, Name, Variable, WrapAction, Wrapped};
+use crate::source::{Entry, Node, Rule, ScalarKind};
 
 const WRAP_KEYS: [&str; 3] = ["onWrapEnvEnter", "onWrapTaskRun", "onWrapEnvExit"];
+/// What each of [`WRAP_KEYS`] wraps.
+const WRAPPED: [Wrapped; 3] = [Wrapped::EnvEnter, Wrapped::TaskRun, Wrapped::EnvExit];
 const ACTION_KEYS: [&str; 5] = ["onEnter", "onExit", WRAP_KEYS[0], WRAP_KEYS[1], WRAP_KEYS[2]];
 
 impl Reader<'_, '_> {
@@ -20,12 +22,13 @@ impl Reader<'_, '_> {
         bound: &NameSet,
     ) -> Vec<Environment> {
         let environments: Vec<_> =
-            self.list(field).iter().filter_map(|item| self.environment(item, bound)).collect();
+            self.optional_list(field).iter().filter_map(|item| self.environment(item, bound)).collect();
         let mut taken = NameSet::new();
         for Environment { name, .. } in &environments {
             if !name.text.is_empty() && job_environments.contains(&name.text) {
                 let text = excerpt(&name.text);
-                self.error(
+                self.report(
+                    Rule::DuplicateName,
                     &name.place,
                     format!("there is already a job environment named {text}; rename one"),
                 );
@@ -51,6 +54,10 @@ impl Reader<'_, '_> {
         let Node::Map(entries, _) = field.node else {
             return self.mismatch(field, "a map from name to value");
         };
+        if entries.is_empty() {
+            let message = "this map needs at least one variable; add one, or remove the key";
+            self.report(Rule::EmptyCollection, &field.place(), message);
+        }
         Some(entries.iter().filter_map(|entry| self.variable(entry, &field.entry(entry))).collect())
     }
 
@@ -58,7 +65,14 @@ impl Reader<'_, '_> {
         let name = Name { text: entry.key.text.clone(), place: field.label() };
         self.check_identifier(&name);
         self.cap_length(&name.place, &name.text, &caps::VARIABLE_NAME);
-        let value = self.format_string(field)?;
+        if let ScalarKind::Bool(_) = entry.key.kind {
+            self.advise_quotes(&Field { node: &Node::Scalar(entry.key.clone()), ..field.clone() });
+        }
+        let value = self.quoted_format_string(field)?;
+        if value.text().contains('\0') {
+            let message = "no system can set a variable that holds U+0000, and the Rust reference refuses it; remove it";
+            self.report(Rule::PortableSchema, &field.place(), message);
+        }
         if !value.has_expressions() {
             self.cap_length(&field.place(), value.text(), &caps::VARIABLE_VALUE);
         }
@@ -78,23 +92,20 @@ impl Reader<'_, '_> {
             }
             script.on_enter = actions.get("onEnter").and_then(|field| self.action(field));
             script.on_exit = actions.get("onExit").and_then(|field| self.action(field));
-            self.check_wrap_actions(&actions);
+            script.wrap_actions = self.wrap_actions(&actions);
         }
         Some(script)
     }
 
-    /// These run in place of other actions, with symbols that only a live session has. So their shape is
-    /// checked, and they are left out of the model.
-    fn check_wrap_actions(&mut self, actions: &Object<'_>) {
-        let Some(first) = WRAP_KEYS.iter().find_map(|key| actions.get(key)) else { return };
+    fn wrap_actions(&mut self, actions: &Object<'_>) -> Vec<WrapAction> {
+        let Some(first) = WRAP_KEYS.iter().find_map(|key| actions.get(key)) else { return Vec::new() };
         self.require(Extension::WrapActions, &first.label(), "a wrap action");
         if WRAP_KEYS.iter().any(|key| actions.lacks_all(&[key])) {
             let message =
                 "'onWrapEnvEnter', 'onWrapTaskRun' and 'onWrapEnvExit' go together; give all or none";
-            self.error(&actions.field.label(), message);
+            self.report(Rule::MissingValue, &actions.field.label(), message);
         }
-        for action in WRAP_KEYS.iter().filter_map(|key| actions.get(key)) {
-            self.action(action);
-        }
+        let read = |(key, wrapped)| Some(WrapAction { wrapped, action: self.action(actions.get(key)?)? });
+        WRAP_KEYS.into_iter().zip(WRAPPED).filter_map(read).collect()
     }
 }

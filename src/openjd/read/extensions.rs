@@ -4,8 +4,8 @@ use jobexpr_compiler::spelling::{Mistakes, closest};
 
 use super::Reader;
 use super::object::Field;
-use crate::openjd::model::{Extension, Place};
-use crate::source::Node;
+use crate::openjd::model::{Extension, Extensions, Place};
+use crate::source::{Node, Rule};
 
 const EXTENSIONS: [(&str, Extension); 5] = [
     ("EXPR", Extension::Expr),
@@ -19,9 +19,20 @@ impl Reader<'_, '_> {
     pub(super) fn enable_extensions(&mut self, field: Option<&Field<'_>>) {
         let Some(field) = field else { return };
         self.enable_likely_extension(field.node);
-        for item in self.filled_list(Some(field)) {
+        let mut listed = Extensions::default();
+        for item in self.optional_list(Some(field)) {
             match self.choice(&item, "extension", &EXTENSIONS) {
-                Some(extension) => self.extensions.insert(extension),
+                Some(extension) if listed.has(extension) => {
+                    self.report(
+                        Rule::RepeatedExtension,
+                        &item.place(),
+                        "this extension is already listed; remove one",
+                    );
+                }
+                Some(extension) => {
+                    listed.insert(extension);
+                    self.extensions.insert(extension);
+                }
                 None => self.enable_likely_extension(item.node),
             }
         }
@@ -37,7 +48,11 @@ impl Reader<'_, '_> {
         }
         self.extensions.insert(extension);
         let name = EXTENSIONS.iter().find(|(_, known)| *known == extension).map_or("", |(name, _)| name);
-        self.error(place, format!("{feature} needs the {name} extension; add it to 'extensions'"));
+        self.report(
+            Rule::MissingExtension,
+            place,
+            format!("{feature} needs the {name} extension; add it to 'extensions'"),
+        );
     }
 
     /// Spares a name that is misspelt, or not in a list, a second error where its extension is used.

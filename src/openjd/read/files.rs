@@ -16,7 +16,7 @@ const LINE_ENDINGS: [(&str, EndOfLine); 3] =
 impl Reader<'_, '_> {
     pub(super) fn embedded_files(&mut self, field: Option<&Field<'_>>) -> Vec<EmbeddedFile> {
         let files: Vec<_> =
-            self.filled_list(field).iter().filter_map(|item| self.embedded_file(item)).collect();
+            self.optional_list(field).iter().filter_map(|item| self.embedded_file(item)).collect();
         let mut names = NameSet::new();
         let mut filenames = NameSet::new();
         for EmbeddedFile { name, filename, .. } in files.iter().filter(|file| !file.name.text.is_empty()) {
@@ -50,9 +50,14 @@ impl Reader<'_, '_> {
     }
 
     fn filename(&mut self, field: &Field<'_>) -> Option<Arc<str>> {
+        self.require_quotes(field);
         let text = &self.filled_text(field)?.text;
         if text.contains(['/', '\\', '\0']) || matches!(&**text, "." | "..") {
-            self.error(&field.place(), "a filename must be a base name, such as 'run.sh', with no directory");
+            self.report(
+                Rule::InvalidName,
+                &field.place(),
+                "a filename must be a base name, such as 'run.sh', with no directory",
+            );
             return None;
         }
         self.cap_length(&field.place(), text, &caps::FILENAME);

@@ -9,7 +9,7 @@ use super::names::{NameSet, is_identifier};
 use super::object::{Field, Object};
 use super::{Reader, caps};
 use crate::openjd::model::{Extension, FormatString, Let, Name, Place};
-use crate::source::Node;
+use crate::source::{Node, Rule};
 
 impl Reader<'_, '_> {
     /// The object's bindings, none of which may repeat another or a name in `outer`.
@@ -21,7 +21,9 @@ impl Reader<'_, '_> {
             return salvage(field);
         }
         let mut lets = Vec::new();
-        for item in self.capped_list(Some(field), &caps::LETS) {
+        let items = self.optional_list(Some(field));
+        self.cap(&field.label(), items.len(), &caps::LETS);
+        for item in items {
             match self.binding(&item) {
                 Some(binding) => lets.push(binding),
                 None => lets.extend(salvage(&item)),
@@ -30,7 +32,8 @@ impl Reader<'_, '_> {
         let mut bound = NameSet::new();
         for Let { name, .. } in &lets {
             if outer.contains(&name.text) {
-                self.error(
+                self.report(
+                    Rule::DuplicateName,
                     &name.place,
                     format!("the step already binds {}; rename one", excerpt(&name.text)),
                 );
@@ -49,7 +52,11 @@ impl Reader<'_, '_> {
                 && !expression.starts_with('=')
         });
         let Some((name, expression)) = parts else {
-            self.error(&field.place(), "a binding must have the form 'name = expression'");
+            self.report(
+                Rule::ExpressionSyntax,
+                &field.place(),
+                "a binding must have the form 'name = expression'",
+            );
             return None;
         };
         let name_range = name.len() - name.trim_ascii_start().len()..name.trim_ascii_end().len();
@@ -64,7 +71,11 @@ impl Reader<'_, '_> {
             let place =
                 Place { span: binding.span_of(self.findings.source(), range), field: binding.field.clone() };
             let rule = "start with a lower-case letter or '_', and go on with ASCII letters, digits and '_'";
-            self.error(&place, format!("{} is not a valid 'let' name; {rule}", excerpt(&text)));
+            self.report(
+                Rule::InvalidName,
+                &place,
+                format!("{} is not a valid 'let' name; {rule}", excerpt(&text)),
+            );
         }
         let name = Name { text, place: binding.place() };
         self.cap_length(&name.place, &name.text, &caps::LET_NAME);

@@ -22,14 +22,16 @@ mod tests;
 mod text;
 mod values;
 
+use jobexpr_compiler::openjd::{Segment, split_format_string};
 use jobexpr_compiler::spelling::{Mistakes, Suggestions};
 
 use super::caps;
-use super::model::{EnvironmentTemplate, Extensions, JobTemplate, Place, Template};
+use super::model::{EnvironmentTemplate, Extensions, FormatString, JobTemplate, Place, Template};
 use crate::source::{FieldPath, Findings, Node, Rule};
-pub(super) use host::is_capability_name;
 use names::NameSet;
-use object::Field;
+pub(super) use names::is_identifier;
+use object::{Field, Object};
+pub(super) use text::name_control_character;
 
 const JOB_VERSION: &str = "jobtemplate-2023-09";
 const ENVIRONMENT_VERSION: &str = "environment-2023-09";
@@ -50,7 +52,7 @@ pub(crate) fn read(root: &Node, findings: &mut Findings<'_>) -> Option<Template>
         None => {
             let message =
                 format!("this is not an OpenJD template: it lacks 'specificationVersion: {JOB_VERSION}'");
-            reader.error(&field.label(), message);
+            reader.report(Rule::MissingValue, &field.label(), message);
             return None;
         }
     };
@@ -74,13 +76,9 @@ impl Reader<'_, '_> {
             &["specificationVersion", "name", "steps"],
             &["extensions", "description", "parameterDefinitions", "jobEnvironments", "$schema"],
         )?;
-        self.version(root.get("specificationVersion"), JOB_VERSION);
-        self.enable_extensions(root.get("extensions"));
+        self.header(&root, JOB_VERSION);
 
-        let name = self.required_format_string(&root, "name");
-        if !name.has_expressions() {
-            self.cap_length(&name.place(), name.text(), &caps::JOB_NAME);
-        }
+        let name = self.job_name(&root);
         let description = self.description(&root);
         let parameters = self.job_parameters(root.get("parameterDefinitions"));
         let nothing = NameSet::new();
@@ -95,17 +93,46 @@ impl Reader<'_, '_> {
             &["specificationVersion", "environment"],
             &["extensions", "parameterDefinitions", "$schema"],
         )?;
-        self.version(root.get("specificationVersion"), ENVIRONMENT_VERSION);
-        self.enable_extensions(root.get("extensions"));
+        self.header(&root, ENVIRONMENT_VERSION);
 
         let parameters = self.job_parameters(root.get("parameterDefinitions"));
         let environment = self.environment(root.get("environment")?, &NameSet::new())?;
         Some(EnvironmentTemplate { extensions: self.extensions, parameters, environment })
     }
 
+    /// Reads the keys that say which schema applies.
+    fn header(&mut self, root: &Object<'_>, version: &str) {
+        self.version(root.get("specificationVersion"), version);
+        self.enable_extensions(root.get("extensions"));
+        if let Some(field) = root.get("$schema").filter(|field| field.node.as_str().is_none()) {
+            let message = format!("expected a string, found {}", field.node.description());
+            self.report(Rule::NotText, &field.place(), message);
+        }
+    }
+
+    fn job_name(&mut self, root: &Object<'_>) -> FormatString {
+        let name = self.required_format_string(root, "name");
+        if !name.has_expressions() {
+            self.cap_length(&name.place(), name.text(), &caps::JOB_NAME);
+        }
+        let has_control = |text: &str| text.contains(char::is_control);
+        if has_control(name.text()) {
+            let segments = split_format_string(name.text()).unwrap_or_default();
+            let is_faulty_text = |segment: &Segment| matches!(segment, Segment::Text(range) if has_control(&name.text()[range.clone()]));
+            if segments.iter().any(is_faulty_text) {
+                self.check_characters(&name.place(), &name.scalar, &[]);
+            } else {
+                let message = "`openjd check` refuses a line break or a tab in a job's name, even inside '{{ }}'; write it on one line";
+                self.report(Rule::PortableSchema, &name.place(), message);
+            }
+        }
+        name
+    }
+
     fn version(&mut self, field: Option<&Field<'_>>, expected: &str) {
         if let Some(field) = field.filter(|field| field.node.as_str() != Some(expected)) {
-            self.error(
+            self.report(
+                Rule::InvalidValue,
                 &field.place(),
                 format!("unsupported version for this kind of template; write '{expected}'"),
             );

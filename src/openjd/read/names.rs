@@ -6,8 +6,9 @@ use std::sync::Arc;
 use jobexpr_vm::excerpt;
 
 use super::object::Object;
-use super::{Reader, caps};
+use super::{Reader, caps, name_control_character};
 use crate::openjd::model::Name;
+use crate::source::Rule;
 
 pub(super) type NameSet = HashSet<Arc<str>>;
 
@@ -19,7 +20,7 @@ pub(super) fn is_identifier_character(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'
 }
 
-pub(super) fn is_identifier(text: &str) -> bool {
+pub(in crate::openjd) fn is_identifier(text: &str) -> bool {
     text.starts_with(|first: char| !first.is_ascii_digit()) && text.chars().all(is_identifier_character)
 }
 
@@ -27,8 +28,13 @@ impl Reader<'_, '_> {
     /// The `name` of a step or an environment. It is empty if there is none to read.
     pub(super) fn display_name(&mut self, object: &Object<'_>) -> Name {
         let name = self.name(object);
-        if name.text.contains(char::is_control) {
-            self.error(&name.place, "a name cannot hold a line break or another control character");
+        self.require_quoted_name(object);
+        if let Some(found) = name.text.chars().find(|c| c.is_control()) {
+            self.report(
+                Rule::InvalidName,
+                &name.place,
+                format!("a name cannot hold {}", name_control_character(found)),
+            );
         }
         name
     }
@@ -36,7 +42,9 @@ impl Reader<'_, '_> {
     /// The `name` of something that expressions refer to. It is empty if there is none to read.
     pub(super) fn identifier(&mut self, object: &Object<'_>) -> Name {
         let name = self.name(object);
-        if !name.text.is_empty() {
+        if is_identifier(&name.text) {
+            self.require_quoted_name(object);
+        } else if !name.text.is_empty() {
             self.check_identifier(&name);
         }
         name
@@ -47,7 +55,7 @@ impl Reader<'_, '_> {
             let text = excerpt(&name.text);
             let message =
                 format!("{text} is not a valid name; use ASCII letters, digits and '_', with no digit first");
-            self.error(&name.place, message);
+            self.report(Rule::InvalidName, &name.place, message);
         }
     }
 
@@ -55,7 +63,8 @@ impl Reader<'_, '_> {
     pub(super) fn claim(&mut self, taken: &mut NameSet, name: &Name, what: &str) -> bool {
         let is_new = name.text.is_empty() || taken.insert(Arc::clone(&name.text));
         if !is_new {
-            self.error(
+            self.report(
+                Rule::DuplicateName,
                 &name.place,
                 format!("there is already {what} named {}; rename one", excerpt(&name.text)),
             );
@@ -64,9 +73,16 @@ impl Reader<'_, '_> {
     }
 
     fn name(&mut self, object: &Object<'_>) -> Name {
-        let written = self.required_format_string(object, "name");
+        let written = object.get("name").and_then(|field| self.filled_format_string(field));
+        let written = written.unwrap_or_else(|| object.field.implied(""));
         let name = Name { place: written.place(), text: written.scalar.text };
         self.cap_length(&name.place, &name.text, &caps::NAME);
         name
+    }
+
+    fn require_quoted_name(&mut self, object: &Object<'_>) {
+        if let Some(field) = object.get("name") {
+            self.require_quotes(field);
+        }
     }
 }

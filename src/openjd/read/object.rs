@@ -6,7 +6,25 @@ use jobexpr_vm::excerpt;
 use super::Reader;
 use super::values::or_list;
 use crate::openjd::model::{FormatString, Place};
-use crate::source::{Entry, FieldPath, Node, Scalar, Span};
+use crate::source::{Entry, FieldPath, Node, Rule, Scalar, Span};
+
+/// Keys that are often put at the wrong level, and where each belongs.
+const HOMES: [(&[&str], &str); 10] = [
+    (&["onRun"], "in the 'actions' of a step's script; an environment has 'onEnter' and 'onExit'"),
+    (&["onEnter", "onExit"], "in the 'actions' of an environment's script"),
+    (&["actions", "embeddedFiles"], "directly under 'script'"),
+    (&["command", "args", "timeout", "cancelation"], "in an action, such as 'onRun'"),
+    (&["variables"], "in an item of 'jobEnvironments' or 'stepEnvironments'"),
+    (&["dependsOn"], "in an item of a step's 'dependencies'"),
+    (&["taskParameterDefinitions", "combination"], "directly under a step's 'parameterSpace'"),
+    (&["amounts", "attributes"], "directly under a step's 'hostRequirements'"),
+    (&["parameterSpace", "hostRequirements", "stepEnvironments"], "in a step, beside its 'name'"),
+    (&["parameterDefinitions", "jobEnvironments"], "at the top of a job template"),
+];
+
+fn home_of(key: &str) -> Option<&'static str> {
+    HOMES.iter().find(|(keys, _)| keys.contains(&key)).map(|(_, home)| *home)
+}
 
 /// A value in the document, and the way to it.
 #[derive(Clone)]
@@ -60,7 +78,8 @@ impl<'d> Object<'d> {
         !self.has_stray_key && keys.iter().all(|key| self.get(key).is_none())
     }
 
-    fn member(&self, key: &str) -> Option<&Field<'d>> {
+    /// As [`Self::get`], but also if the value is null.
+    pub(super) fn member(&self, key: &str) -> Option<&Field<'d>> {
         self.members.iter().find(|(name, _)| *name == key).map(|(_, field)| field)
     }
 }
@@ -88,24 +107,32 @@ impl Reader<'_, '_> {
         }
         for (key, member) in &object.members {
             if member.node.is_null() && required.contains(key) {
-                self.error(&member.label(), format!("'{key}' needs a value"));
+                self.report(Rule::MissingValue, &member.label(), format!("'{key}' needs a value"));
             }
         }
-        unknown.retain(|entry| !self.adopt_misspelling(&mut object, entry, known()));
+        unknown.retain(|entry| {
+            home_of(&entry.key.text).is_some() || !self.adopt_misspelling(&mut object, entry, known())
+        });
         object.has_stray_key |= !unknown.is_empty();
 
         // An unknown key is likely to stand for a missing one, so one error names both.
         let mut missing = required.iter().filter(|key| object.member(key).is_none());
         for entry in unknown {
             let written = excerpt(&entry.key.text);
-            let message = match missing.next() {
-                Some(key) => format!("unknown key {written}, and the required key '{key}' is missing"),
-                None => format!("unknown key {written}; expected {}", or_list(known())),
+            let message = match (missing.next(), home_of(&entry.key.text)) {
+                (Some(key), Some(home)) => {
+                    format!("the required key '{key}' is missing, and {written} belongs {home}")
+                }
+                (Some(key), None) => {
+                    format!("unknown key {written}, and the required key '{key}' is missing")
+                }
+                (None, Some(home)) => format!("unknown key {written} here; it belongs {home}"),
+                (None, None) => format!("unknown key {written}; expected {}", or_list(known())),
             };
-            self.error(&field.entry(entry).label(), message);
+            self.report(Rule::UnknownKey, &field.entry(entry).label(), message);
         }
         for key in missing {
-            self.error(&field.label(), format!("the required key '{key}' is missing"));
+            self.report(Rule::MissingValue, &field.label(), format!("the required key '{key}' is missing"));
         }
         Some(object)
     }
@@ -113,7 +140,11 @@ impl Reader<'_, '_> {
     /// Reports an object that has none of `keys`.
     pub(super) fn require_any(&mut self, object: &Object<'_>, keys: &[&str]) {
         if object.lacks_all(keys) {
-            self.error(&object.field.label(), format!("{} is required here", or_list(keys.iter().copied())));
+            self.report(
+                Rule::MissingValue,
+                &object.field.label(),
+                format!("{} is required here", or_list(keys.iter().copied())),
+            );
         }
     }
 
@@ -136,7 +167,7 @@ impl Reader<'_, '_> {
             None => did_you_mean(key),
         };
         let member = object.field.entry(entry);
-        self.error(&member.label(), format!("unknown key {}; {advice}", excerpt(written)));
+        self.report(Rule::UnknownKey, &member.label(), format!("unknown key {}; {advice}", excerpt(written)));
         // The key has swallowed its value, as in `{min:1}`.
         object.has_stray_key |= member.node.is_null();
         object.members.push((key, member));

@@ -1,13 +1,16 @@
 //! A step's parameter space.
 
+use jobexpr_vm::excerpt;
+
 use super::names::NameSet;
 use super::object::{Field, Object};
 use super::values::Number;
 use super::{Reader, caps};
 use crate::openjd::model::{
-    Chunks, Combination, Extension, ParameterSpace, Range, RangeConstraint, TaskParameter, TaskParameterType,
+    Chunks, Combination, Extension, FormatString, ParameterSpace, Range, RangeConstraint, TaskParameter,
+    TaskParameterType,
 };
-use crate::source::Node;
+use crate::source::{Node, Rule, Scalar, ScalarKind};
 
 const RANGE_CONSTRAINTS: [(&str, RangeConstraint); 2] =
     [("CONTIGUOUS", RangeConstraint::Contiguous), ("NONCONTIGUOUS", RangeConstraint::Noncontiguous)];
@@ -43,7 +46,8 @@ impl Reader<'_, '_> {
             }
         }
         for extra in parameters.iter().filter(|p| p.kind == Some(TaskParameterType::ChunkInt)).skip(1) {
-            self.error(
+            self.report(
+                Rule::Combination,
                 &extra.name.place,
                 "a step can have only one CHUNK[INT] parameter; make this one an INT",
             );
@@ -76,11 +80,12 @@ impl Reader<'_, '_> {
     fn range(&mut self, field: &Field<'_>, kind: Option<TaskParameterType>) -> Option<Range> {
         if let Node::List(..) = field.node {
             let items = self.capped_list(Some(field), &caps::RANGE_ITEMS);
-            let items: Vec<_> = items.iter().filter_map(|item| self.format_string(item)).collect();
-            for item in items.iter().filter(|item| !item.has_expressions()) {
-                self.cap_length(&item.place(), item.text(), &caps::PARAMETER_VALUE);
-            }
-            return Some(Range::Items(items));
+            return Some(Range::Items(items.iter().filter_map(|item| self.range_item(item, kind)).collect()));
+        }
+        if let Node::Scalar(Scalar { kind: ScalarKind::Int(_), .. }) = field.node
+            && kind.is_some_and(TaskParameterType::is_integer)
+        {
+            self.require_quotes(field);
         }
         let whole = self.filled_format_string(field)?;
         if let Some(TaskParameterType::Float | TaskParameterType::String | TaskParameterType::Path) = kind {
@@ -92,6 +97,35 @@ impl Reader<'_, '_> {
         Some(Range::Whole(whole))
     }
 
+    fn range_item(&mut self, field: &Field<'_>, kind: Option<TaskParameterType>) -> Option<FormatString> {
+        let item = self.format_string(field)?;
+        match kind {
+            Some(TaskParameterType::String | TaskParameterType::Path) => self.advise_quotes(field),
+            Some(kind) if kind.is_integer() && item.has_expressions() => {
+                let cure = match self.extensions.has(Extension::Expr) {
+                    true => "make the whole range one expression, as in \"{{ [1, Param.N] }}\"",
+                    false => "write range text, as in \"1,{{Param.N}}\"",
+                };
+                let message =
+                    format!("the Rust reference refuses an expression in a list of integers; {cure}");
+                self.report(Rule::PortableSchema, &field.place(), message);
+            }
+            Some(kind) if kind.is_integer() && is_range_text(item.text()) && item.bare_value().is_none() => {
+                let message = format!(
+                    "expected an integer, found {}; write range text without the list's brackets",
+                    excerpt(item.text())
+                );
+                self.report(Rule::WrongKind, &field.place(), message);
+                return None;
+            }
+            _ => {}
+        }
+        if !item.has_expressions() {
+            self.cap_length(&item.place(), item.text(), &caps::PARAMETER_VALUE);
+        }
+        Some(item)
+    }
+
     fn chunks(&mut self, parameter: &Object<'_>, kind: TaskParameterType) -> Option<Chunks> {
         let is_chunked = kind == TaskParameterType::ChunkInt;
         if is_chunked {
@@ -99,7 +133,8 @@ impl Reader<'_, '_> {
         }
         let field = parameter.get("chunks")?;
         if !is_chunked {
-            self.error(
+            self.report(
+                Rule::UnknownKey,
                 &field.label(),
                 "'chunks' applies only to the type CHUNK[INT]; remove it or change the type",
             );
@@ -107,10 +142,17 @@ impl Reader<'_, '_> {
         }
         let object =
             self.object(field, &["defaultTaskCount", "rangeConstraint"], &["targetRuntimeSeconds"])?;
-        let [count, target_runtime_seconds] = ["defaultTaskCount", "targetRuntimeSeconds"]
-            .map(|key| self.number(object.get(key)?, Number::Integer));
+        let [count, target_runtime_seconds] =
+            [("defaultTaskCount", Number::Integer), ("targetRuntimeSeconds", Number::Seconds)]
+                .map(|(key, number)| self.number(object.get(key)?, number));
         let range_constraint =
             self.choice(object.get("rangeConstraint")?, "range constraint", &RANGE_CONSTRAINTS)?;
         Some(Chunks { default_task_count: count?, target_runtime_seconds, range_constraint })
     }
+}
+
+/// Whether `text` looks like `1-10` or `1,5`, rather than like one integer.
+fn is_range_text(text: &str) -> bool {
+    let unsigned = text.trim().trim_start_matches('-');
+    unsigned.starts_with(|first: char| first.is_ascii_digit()) && unsigned.contains(['-', ','])
 }

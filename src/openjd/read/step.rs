@@ -6,6 +6,7 @@ use super::Reader;
 use super::names::{NameSet, name_set};
 use super::object::{Field, Object};
 use crate::openjd::model::{Action, EmbeddedFile, EndOfLine, Environment, Extension, Name, Step, StepScript};
+use crate::source::Rule;
 
 /// The keys that can say what a step runs. It needs exactly one.
 const SCRIPT_KEYS: [&str; 6] = ["script", "bash", "python", "node", "cmd", "powershell"];
@@ -49,6 +50,10 @@ impl Reader<'_, '_> {
 
     fn step(&mut self, object: &Object<'_>, job_environments: &NameSet) -> Step {
         let name = self.display_name(object);
+        if name.text.contains("{{") {
+            let message = "a step's name is never resolved, and the Rust reference refuses '{{' in it; write plain text";
+            self.report(Rule::PortableSchema, &name.place, message);
+        }
         let lets = self.lets(object, &NameSet::new());
         let bound = name_set(lets.iter().map(|binding| &binding.name));
         Step {
@@ -75,7 +80,18 @@ impl Reader<'_, '_> {
         let mut present = SCRIPT_KEYS.iter().filter_map(|&key| Some((key, step.get(key)?)));
         let (key, field) = present.next()?;
         for (other, extra) in present {
-            self.error(&extra.label(), format!("a step cannot have both '{key}' and '{other}'; remove one"));
+            self.report(
+                Rule::UnknownKey,
+                &extra.label(),
+                format!("a step cannot have both '{key}' and '{other}'; remove one"),
+            );
+        }
+        for empty in
+            SCRIPT_KEYS.iter().filter_map(|key| step.member(key)).filter(|field| field.node.is_null())
+        {
+            let message =
+                format!("`openjd check` refuses this key beside '{key}', even with no value; remove it");
+            self.report(Rule::PortableSchema, &empty.label(), message);
         }
         match INTERPRETERS.iter().find(|interpreter| interpreter.command == key) {
             Some(interpreter) => self.simple_action(field, interpreter, step_name, bound),
