@@ -152,7 +152,7 @@ fn a_closed_pipe_ends_quietly() {
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
-    child.stdin.take().unwrap().write_all(frames(1_000_000_000_000, "").as_bytes()).unwrap();
+    child.stdin.take().unwrap().write_all(frames(1_000_000_000_000, "x").as_bytes()).unwrap();
     child.stdout.take().unwrap().read_exact(&mut [0; 100]).unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &[][..]));

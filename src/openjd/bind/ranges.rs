@@ -205,9 +205,18 @@ impl<'c> Binder<'c, '_, '_> {
     }
 
     fn range_item(&mut self, field: &'c FormatString, shape: Shape) -> Option<Vec<Value<'c>>> {
+        let errors_before = self.findings.errors_raised();
         // A float is evaluated as a string and then parsed, so that it prints as it was written.
         let items =
-            self.items(field, Stage::Create, if shape == Shape::FLOAT { Shape::STRING } else { shape })?;
+            self.items(field, Stage::Create, if shape == Shape::FLOAT { Shape::STRING } else { shape });
+        if shape == Shape::INT && field.has_expressions() && self.findings.errors_raised() == errors_before {
+            let cure = match self.symbols.has_expr {
+                true => "make the whole range one expression, as in \"{{ [1, Param.N] }}\"",
+                false => "write range text, as in \"1,{{Param.N}}\"",
+            };
+            let message = format!("the Rust reference refuses an expression in a list of integers; {cure}");
+            self.report(Rule::PortableSchema, &field.place(), message);
+        }
         let read = |&item: &Value<'c>| match (shape, item.as_str()) {
             (Shape::STRING, _) => Some(item),
             (Shape::FLOAT, Some(text)) if field.bare_value().is_none() => {
@@ -224,7 +233,7 @@ impl<'c> Binder<'c, '_, '_> {
             }
             _ => self.converted(field, item, shape.into()),
         };
-        items.iter().map(read).collect()
+        items?.iter().map(read).collect()
     }
 }
 

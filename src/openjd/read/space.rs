@@ -101,15 +101,6 @@ impl Reader<'_, '_> {
         let item = self.format_string(field)?;
         match kind {
             Some(TaskParameterType::String | TaskParameterType::Path) => self.advise_quotes(field),
-            Some(kind) if kind.is_integer() && item.has_expressions() => {
-                let cure = match self.extensions.has(Extension::Expr) {
-                    true => "make the whole range one expression, as in \"{{ [1, Param.N] }}\"",
-                    false => "write range text, as in \"1,{{Param.N}}\"",
-                };
-                let message =
-                    format!("the Rust reference refuses an expression in a list of integers; {cure}");
-                self.report(Rule::PortableSchema, &field.place(), message);
-            }
             Some(kind) if kind.is_integer() && is_range_text(item.text()) && item.bare_value().is_none() => {
                 let message = format!(
                     "expected an integer, found {}; write range text without the list's brackets",

@@ -25,7 +25,7 @@ steps:
           command: "{{ null }}"
           timeout: 0
           args:
-            - "é\t{{ Task.Param.a }} {{ follows + 1 }} {{ 1 + }}"
+            - "é\"{{ Task.Param.a }} {{ follows + 1 }} {{ 1 + }}"
             - 'it''s {{ Param.Scene.uper() }}'
             - "{{ 1 // 0 if Param.Draft else 2 }}"
             - >-
