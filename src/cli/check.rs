@@ -140,5 +140,6 @@ fn print_json(report: &Report, limit: usize) -> io::Result<()> {
         serde_json::to_writer(&mut out, &line)?;
         writeln!(out)?;
     }
-    out.flush()
+    out.flush()?;
+    report.related().iter().try_for_each(|related| print_json(related, limit))
 }

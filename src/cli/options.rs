@@ -117,6 +117,9 @@ pub struct Submission {
     /// The host's path mapping rules: JSON, or file://FILE
     #[arg(long, value_name = "RULES")]
     path_mapping_rules: Option<String>,
+    /// The rules by which a PATH value is absolute [default: this system's, or the host's]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of(PATH_FORMATS))]
+    submitter_path_format: Option<PathFormat>,
     /// The value of Session.WorkingDirectory [default: /session]
     #[arg(long, value_name = "DIR")]
     session_dir: Option<String>,
@@ -139,6 +142,9 @@ impl Submission {
         if let Some(rules) = &self.path_mapping_rules {
             options = options.path_mapping_rules(mapping_rules(rules)?);
         }
+        if let Some(format) = self.submitter_path_format {
+            options = options.submitter_path_format(format);
+        }
         if let Some(size) = self.chunk_size {
             options = options.chunk_size(size);
         }
@@ -153,6 +159,7 @@ impl Submission {
     pub fn warn_of_openjd_options(&self) {
         let options = [
             ("--path-mapping-rules", self.path_mapping_rules.is_some()),
+            ("--submitter-path-format", self.submitter_path_format.is_some()),
             ("--session-dir", self.session_dir.is_some()),
             ("--environment", !self.environments.is_empty()),
             ("--chunk-size", self.chunk_size.is_some()),

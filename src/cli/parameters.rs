@@ -1,14 +1,14 @@
 //! `-p`: a job's parameters, or a workflow's arguments.
 
 use clap::Args;
-use jobexpr::{Compiler, Document, ExprValue, JobOptions};
+use jobexpr::{Compiler, Document, ExprValue, JobOptions, SourceFile};
 
 use super::options::document_argument;
 use super::{Failure, Outcome};
 
 #[derive(Args)]
 pub struct Parameters {
-    /// A parameter: NAME=VALUE, a JSON object, or file://FILE with a JSON or YAML map. Later ones win
+    /// A parameter: NAME=VALUE, a JSON object, or file://FILE with a map or a bundle's values. Later ones win
     #[arg(short = 'p', long = "job-param", visible_alias = "parameter", value_name = "VALUE")]
     parameters: Vec<String>,
 }
@@ -38,7 +38,9 @@ impl Parameters {
     /// Adds them as the parameters of an OpenJD job. The template declares their types.
     pub fn add_to(&self, options: JobOptions) -> Outcome<JobOptions> {
         self.given().try_fold(options, |options, given| match given? {
-            Given::One { name, text } => Ok(options.parameter(name, text)),
+            Given::One { name, text } => {
+                Ok(options.parameter_argument(SourceFile::new("-p", format!("{name}={text}")))?)
+            }
             Given::Map(document) => Ok(options.parameters(&document)?),
         })
     }

@@ -79,6 +79,7 @@ pub fn report(report: &Report, limit: usize) {
         print(group);
     }
     omitted_findings(report, limit);
+    report.related().iter().for_each(|related| self::report(related, limit));
 }
 
 /// Says how many findings were left out by a limit of `limit`, if any were.

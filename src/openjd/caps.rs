@@ -37,6 +37,8 @@ impl Cap {
 pub(super) const JOB_PARAMETERS: Cap = Cap::raisable("job parameters", 50, 200);
 pub(super) const TASK_PARAMETERS: Cap = Cap::fixed("task parameters", 16);
 pub(super) const RANGE_ITEMS: Cap = Cap::fixed("items in a range", 1024);
+pub(super) const FILE_FILTERS: Cap = Cap::fixed("file filters", 20);
+pub(super) const FILE_PATTERNS: Cap = Cap::fixed("patterns in a file filter", 20);
 pub(super) const LETS: Cap = Cap::fixed("bindings in a 'let'", 50);
 pub(super) const HOST_REQUIREMENTS: Cap = Cap::fixed("host requirements", 50);
 pub(super) const ATTRIBUTE_VALUES: Cap = Cap::fixed("values for an attribute", 50);
@@ -50,6 +52,8 @@ pub(super) const ATTRIBUTE_VALUE: Cap = Cap::fixed("characters in an attribute's
 pub(super) const VARIABLE_NAME: Cap = Cap::fixed("characters in a variable name", 256);
 pub(super) const VARIABLE_VALUE: Cap = Cap::fixed("characters in a variable's value", 2048);
 pub(super) const PARAMETER_VALUE: Cap = Cap::fixed("characters in a parameter's value", 1024);
+pub(super) const LABEL: Cap = Cap::fixed("characters in a label", 64);
+pub(super) const FILE_PATTERN: Cap = Cap::fixed("characters in a file pattern", 20);
 pub(super) const COMBINATION: Cap = Cap::fixed("characters in a combination", 1280);
 pub(super) const DESCRIPTION: Cap = Cap::fixed("characters in a description", 2048);
 pub(super) const NOTIFY_PERIOD: Cap = Cap::fixed("seconds in a notify period", 600);

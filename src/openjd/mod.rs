@@ -7,6 +7,8 @@
 mod bind;
 mod capabilities;
 mod caps;
+mod given;
+mod hints;
 mod job;
 mod model;
 mod options;

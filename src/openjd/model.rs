@@ -6,6 +6,7 @@
 use std::ops;
 use std::sync::{Arc, LazyLock};
 
+use super::hints::Hints;
 use crate::source::{FieldPath, Node, Scalar, ScalarKind, Source, Span};
 
 #[derive(Clone, Debug)]
@@ -85,6 +86,12 @@ pub(crate) struct Literal {
     pub(crate) field: FieldPath,
 }
 
+impl Literal {
+    pub(crate) fn place(&self) -> Place {
+        Place { span: self.node.span(), field: self.field.clone() }
+    }
+}
+
 /// The text of a field that may hold `{{ }}`, or the expression of a `let`.
 #[derive(Clone, Debug)]
 pub(crate) struct FormatString {
@@ -130,6 +137,7 @@ pub(crate) struct JobParameter {
     pub(crate) kind: Option<ParameterType>,
     pub(crate) default: Option<Literal>,
     pub(crate) constraints: Constraints,
+    pub(crate) hints: Hints,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

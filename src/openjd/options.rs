@@ -5,8 +5,9 @@ use std::num::NonZeroU64;
 use std::path::PathBuf;
 
 use super::Template;
+use super::given::{Given, Written};
 use crate::engine::{ExprValue, FunctionLibrary, Limits, PathFormat, PathMappingRule, Revision};
-use crate::source::{Document, Node, Report};
+use crate::source::{Document, Report, SourceFile};
 
 /// A job's parameter values, and the host that its tasks are resolved for.
 ///
@@ -22,12 +23,13 @@ use crate::source::{Document, Node, Report};
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct JobOptions {
-    pub(crate) parameters: BTreeMap<String, ExprValue>,
+    pub(super) parameters: BTreeMap<String, Given>,
     pub(super) rules: Vec<PathMappingRule>,
     pub(super) session_directory: Option<String>,
     pub(super) current_directory: Option<PathBuf>,
     pub(super) environments: Vec<Template>,
     pub(super) chunk_size: Option<NonZeroU64>,
+    pub(super) submitter_path_format: Option<PathFormat>,
     pub(crate) path_format: PathFormat,
     pub(crate) revision: Revision,
     pub(crate) limits: Limits,
@@ -42,27 +44,51 @@ impl JobOptions {
 
     /// Gives a job parameter its value, or text that spells one. A later value replaces an earlier.
     pub fn parameter(mut self, name: impl Into<String>, value: impl Into<ExprValue>) -> Self {
-        self.parameters.insert(name.into(), value.into());
+        self.parameters.insert(name.into(), Given::Value(value.into()));
         self
     }
 
-    /// Gives the parameter values in a document, which must be a map.
+    /// Gives a job parameter the value in `NAME=VALUE`, which is the whole text of `argument`. A fault in
+    /// the name or the value is reported at its place in that text.
     ///
     /// # Errors
     ///
-    /// It is not a map.
-    pub fn parameters(mut self, document: &Document) -> Result<Self, Report> {
-        let Node::Map(entries, _) = document.root() else {
-            let found = document.root().description();
-            return Err(document.error(
-                document.root().span(),
-                &format!("expected a map of names to values, found {found}"),
-            ));
-        };
-        for entry in entries.iter() {
-            self.parameters.insert(entry.key.text.to_string(), document.value_of(&entry.value)?);
-        }
-        Ok(self)
+    /// The text has no `=`, or no name before it.
+    pub fn parameter_argument(self, argument: SourceFile) -> Result<Self, Report> {
+        Ok(self.written(Written::assignment(argument)?))
+    }
+
+    /// Gives the parameter values in a document. A fault in one is reported at its place in the document.
+    ///
+    /// The document is a map of names to values, or a job bundle's `parameterValues` list. In that list, a
+    /// relative path starts from the document's folder, and a name that no template defines is passed over,
+    /// because it may be meant for the farm or for a queue environment.
+    ///
+    /// ```
+    /// use jobexpr::{Document, JobOptions, SourceFile};
+    ///
+    /// let text = "parameterValues: [{name: Frames, value: 1-10}, {name: 'deadline:priority', value: 50}]";
+    /// let document = Document::parse(SourceFile::new("parameter_values.yaml", text))?;
+    /// let options = JobOptions::new().parameters(&document)?;
+    /// # Ok::<(), jobexpr::Report>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// It has neither form.
+    pub fn parameters(self, document: &Document) -> Result<Self, Report> {
+        Ok(Written::all_in(document)?.into_iter().fold(self, Self::written))
+    }
+
+    fn written(mut self, value: Written) -> Self {
+        self.parameters.insert(value.name.text.to_string(), Given::Written(value));
+        self
+    }
+
+    /// Sets the rules by which a `PATH` value is absolute, as for a job that is submitted on Windows and
+    /// runs on Linux. By default, a value is absolute if it is so on this system or on the host.
+    pub fn submitter_path_format(self, format: PathFormat) -> Self {
+        Self { submitter_path_format: Some(format), ..self }
     }
 
     /// Sets the host's path mapping rules.

@@ -63,6 +63,16 @@ impl SourceFile {
         Report::new(&self.name, &self.source, findings)
     }
 
+    /// The absolute path of the folder that the file is in, if it was read from a file system.
+    pub(crate) fn folder(&self) -> Option<PathBuf> {
+        Some(std::path::absolute(self.path.as_ref()?).ok()?.parent()?.to_owned())
+    }
+
+    /// A report that `rule` is broken at `span`, which is in no field.
+    pub(crate) fn fault(&self, rule: Rule, span: Span, message: &str) -> Report {
+        self.report(vec![Diagnostic::new(rule, &self.source, span, &FieldPath::ROOT, message)])
+    }
+
     /// A report of one error.
     pub(crate) fn error(&self, span: Span, field: &FieldPath, message: &str) -> Report {
         self.report(vec![Diagnostic::new(Rule::InvalidValue, &self.source, span, field, message)])

@@ -127,13 +127,13 @@ pub(crate) struct Findings<'s> {
     found: Vec<Diagnostic>,
     seen: HashSet<(Span, String)>,
     errors_raised: usize,
-    /// The rule that is reported in place of any fatal one.
-    fatal_as: Option<Rule>,
+    /// While this is set, it stands in for every rule that is more severe.
+    ceiling: Option<Rule>,
 }
 
 impl<'s> Findings<'s> {
     pub(crate) fn new(source: &'s Source) -> Self {
-        Self { source, found: Vec::new(), seen: HashSet::new(), errors_raised: 0, fatal_as: None }
+        Self { source, found: Vec::new(), seen: HashSet::new(), errors_raised: 0, ceiling: None }
     }
 
     pub(crate) fn source(&self) -> &'s Source {
@@ -173,14 +173,14 @@ impl<'s> Findings<'s> {
         self.found
     }
 
-    /// Until called with `None`, reports `rule` in place of any fatal one. It is for fields that no task needs.
-    pub(crate) fn report_fatal_as(&mut self, rule: Option<Rule>) {
-        self.fatal_as = rule;
+    /// Sets the rule that stands in for every more severe one from now on, and returns the one before.
+    pub(crate) fn replace_ceiling(&mut self, ceiling: Option<Rule>) -> Option<Rule> {
+        std::mem::replace(&mut self.ceiling, ceiling)
     }
 
     /// Notes that `rule` is broken at `span`.
     pub(crate) fn add(&mut self, rule: Rule, span: Span, field: &FieldPath, message: impl Into<String>) {
-        let rule = self.fatal_as.filter(|_| rule.level() == Level::Fatal).unwrap_or(rule);
+        let rule = self.ceiling.filter(|ceiling| rule.level() < ceiling.level()).unwrap_or(rule);
         self.errors_raised += usize::from(rule.level() == Level::Fatal);
         let identity = (span, message.into());
         if !self.seen.contains(&identity) {

@@ -18,11 +18,18 @@ pub struct Report {
     source: Arc<Source>,
     findings: Vec<Diagnostic>,
     cause: Option<Cause>,
+    related: Vec<Report>,
 }
 
 impl Report {
     pub(crate) fn new(file: &Arc<str>, source: &Arc<Source>, findings: Vec<Diagnostic>) -> Self {
-        Self { file: Arc::clone(file), source: Arc::clone(source), findings, cause: None }
+        Self {
+            file: Arc::clone(file),
+            source: Arc::clone(source),
+            findings,
+            cause: None,
+            related: Vec::new(),
+        }
     }
 
     /// The report on a file of which there is no text to show.
@@ -41,6 +48,17 @@ impl Report {
     /// Gives the report a [`source`](std::error::Error::source).
     pub(crate) fn caused_by(self, cause: Option<&Cause>) -> Self {
         Self { cause: cause.cloned(), ..self }
+    }
+
+    pub(crate) fn with_related(mut self, other: Self) -> Self {
+        self.related.push(other);
+        self
+    }
+
+    /// The reports on other files that the same call found faults in, as when several sources of parameter
+    /// values are wrong. They are printed after this one.
+    pub fn related(&self) -> &[Report] {
+        &self.related
     }
 
     /// The name of the file.
@@ -90,10 +108,10 @@ impl fmt::Display for Report {
             write!(f, "{}{}:{finding}", if position > 0 { "\n" } else { "" }, printable(&self.file))?;
             write_caret(f, self.text(), finding.span())?;
         }
-        match self.findings.len().saturating_sub(MAX_PRINTED) {
-            0 => Ok(()),
-            omitted => write!(f, "\n... and {omitted} more"),
+        if let omitted @ 1.. = self.findings.len().saturating_sub(MAX_PRINTED) {
+            write!(f, "\n... and {omitted} more")?;
         }
+        self.related.iter().try_for_each(|related| write!(f, "\n{related}"))
     }
 }
 

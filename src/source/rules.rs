@@ -4,8 +4,8 @@
 
 use jobexpr_vm::ErrorKind;
 
-/// How much it matters that a rule is broken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// How much it matters that a rule is broken. The most severe comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Level {
     /// No tasks can be resolved. It is an error everywhere.
     Fatal,
@@ -79,6 +79,15 @@ rules! {
     PortableSchema "portable-schema" Advice "One official validator accepts this field, and the other refuses it.";
 
     // Job parameters.
+    UnknownParameter "unknown-parameter" Fatal "A value is given for a job parameter that no template defines.";
+    ParameterConstraint "parameter-constraint" Fatal "A job parameter's constraint does not suit its type, or contradicts another.";
+    ParameterTypeConflict "parameter-type-conflict" Fatal "Two templates give one job parameter different types.";
+    ParameterConflict "parameter-conflict" Refused "Two templates define one job parameter in ways that cannot be merged.";
+    PathDefault "path-default" Refused "A path's default, as written, does not meet its constraints.";
+    ZeroLength "zero-length" Refused "A string parameter has a maxLength of 0.";
+    ParameterHint "parameter-hint" Refused "A job parameter's description, objectType or dataFlow breaks the schema.";
+    UserInterface "user-interface" Refused "A job parameter's userInterface breaks the schema.";
+    DrivePath "drive-path" Advice "A Windows path is taken as relative, and joined to a directory.";
     ParameterValue "parameter-value" Fatal "A job parameter's value does not fit its definition.";
 
     // Portability.

@@ -4,12 +4,14 @@
 //! it can, and leaves the rest for each task.
 
 mod budget;
+mod definitions;
 mod environments;
 mod fields;
 mod parameters;
 mod ranges;
 mod requirements;
 mod script;
+mod supplied;
 mod symbols;
 mod values;
 mod wrapping;
@@ -29,7 +31,7 @@ use super::{JobOptions, Template, caps};
 use crate::engine::{FunctionLibrary, PathFormat};
 use crate::source::{Findings, Report, Rule};
 use budget::Resources;
-use parameters::Supplied;
+use supplied::Supplied;
 use symbols::{Stage, Symbols};
 
 /// What a template is bound for.

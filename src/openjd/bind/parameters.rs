@@ -1,79 +1,17 @@
-//! Job parameters: where each one's value comes from, and the symbols that it defines.
+//! Job parameters: each one's value, and the symbols that it defines.
 
-use std::path::PathBuf;
-
-use hashbrown::HashMap;
-use jobexpr_compiler::spelling::{Mistakes, Suggestions};
 use jobexpr_vm::path::{Path, map_path};
 use jobexpr_vm::types::{Base, Shape, Types};
 use jobexpr_vm::{Value, excerpt, unmetered};
 
+use super::supplied::{Supplied, Supply, about};
 use super::symbols::Stage;
 use super::values::{Origin, Reading};
 use super::{Binder, Purpose};
 use crate::engine::ExprValue;
-use crate::openjd::model::{Extension, JobParameter, Literal, ParameterType, Place, name_in};
-use crate::openjd::{JobOptions, Template};
+use crate::openjd::model::{Extension, JobParameter, ParameterType, Place, name_in};
 use crate::openjd::{caps, summary};
-use crate::source::Report;
-
-/// The value of each parameter of a job template and its environment templates, before it is read.
-#[derive(Default)]
-pub struct Supplied<'t>(HashMap<&'t str, Supply<'t>>);
-
-enum Supply<'t> {
-    /// A value, and the directory that a relative path in it starts from.
-    Given(&'t ExprValue, PathBuf),
-    /// The last default, and the directory of its template.
-    Default(&'t Literal, PathBuf),
-}
-
-impl<'t> Supplied<'t> {
-    pub fn gather(job: &'t Template, options: &'t JobOptions) -> Result<Self, Report> {
-        let current =
-            options.current_directory.clone().or_else(|| std::env::current_dir().ok()).unwrap_or_default();
-        let (mut supplied, mut types) = (HashMap::new(), HashMap::new());
-        for (position, template) in options.environments.iter().chain([job]).enumerate() {
-            let loaded = &template.0;
-            if position < options.environments.len() && !template.is_environment() {
-                return Err(loaded.file.whole_error("this is not an environment template"));
-            }
-            let folder = loaded
-                .file
-                .path
-                .as_deref()
-                .and_then(|path| Some(std::path::absolute(path).ok()?.parent()?.to_owned()));
-            for JobParameter { name, kind, default, .. } in loaded.model.definitions().1 {
-                if let Some(other) = types.insert(&*name.text, *kind).filter(|other| other != kind) {
-                    let message = format!(
-                        "another template defines {} as {}",
-                        excerpt(&name.text),
-                        name_in(&ParameterType::NAMES, other)
-                    );
-                    return Err(loaded.file.error(name.place.span, &name.place.field, &message));
-                }
-                if let Some(default) = default {
-                    supplied.insert(
-                        &*name.text,
-                        Supply::Default(default, folder.clone().unwrap_or_else(|| current.clone())),
-                    );
-                }
-            }
-        }
-        for (name, value) in &options.parameters {
-            if !types.contains_key(name.as_str()) {
-                let hint = Suggestions::new(Mistakes::Typos).hint(name, || types.keys().copied());
-                let message = format!("the template has no parameter {}{hint}", excerpt(name));
-                return Err(job.0.file.whole_error(&message));
-            }
-            match value.is_unresolved() {
-                true => supplied.remove(name.as_str()),
-                false => supplied.insert(name.as_str(), Supply::Given(value, current.clone())),
-            };
-        }
-        Ok(Self(supplied))
-    }
-}
+use crate::source::Rule;
 
 impl ParameterType {
     /// The type of `RawParam`, in which a path is a string.
@@ -86,12 +24,6 @@ impl ParameterType {
             Self::RangeExpr => Shape::RANGE,
             list => list.item().and_then(|item| item.raw_shape().list()).unwrap_or(Shape::ANY_LIST),
         }
-    }
-}
-
-impl Literal {
-    fn place(&self) -> Place {
-        Place { span: self.node.span(), field: self.field.clone() }
     }
 }
 
@@ -131,43 +63,47 @@ impl<'c> Binder<'c, '_, '_> {
         supplied: &Supplied<'_>,
     ) -> Option<Value<'c>> {
         let JobParameter { name, constraints, .. } = definition;
-        // Each parameter is read once.
-        let arena = self.unbudgeted_arena();
-        let reading = |origin| Reading {
-            arena,
-            options: self.options,
-            has_expr: self.extensions.has(Extension::Expr),
-            origin,
-        };
-        if self.purpose == Purpose::Check {
-            let reading = reading(Origin::Unplaced);
-            let faults = reading.check_constraints(kind, constraints);
-            let default = definition.default.as_ref().filter(|_| faults.is_empty());
-            let default_fault = default
-                .and_then(|default| Some((default, reading.literal(default, kind, constraints).err()?)));
-            faults
-                .into_iter()
-                .chain(default_fault)
-                .for_each(|(literal, fault)| self.error(&literal.place(), fault));
-            return None;
-        }
-        let value = match supplied.0.get(&*name.text) {
-            Some(Supply::Given(value, directory)) => {
-                reading(Origin::Given(directory)).read(arena.adopt(value.raw()), kind, constraints)
+        let supply = supplied.value(&name.text);
+        let value = match supply {
+            Some(Supply::Given(given, directory)) => {
+                Some(self.reading(Origin::Given(directory)).given(given, kind, constraints))
             }
             Some(Supply::Default(default, directory)) => {
-                reading(Origin::Default(directory)).literal(default, kind, constraints)
+                Some(self.reading(Origin::Default(directory)).literal(default, kind, constraints))
             }
-            None if self.purpose == Purpose::Preview => return None,
-            None => Err("it has no value and no default".to_owned()),
+            None if matches!(self.purpose, Purpose::Check | Purpose::Preview) => None,
+            None => Some(Err("it has no value and no default".to_owned())),
         };
-        let value = value
-            .map_err(|fault| {
-                self.error(&name.place, format!("the parameter {}: {fault}", excerpt(&name.text)))
-            })
-            .ok()?;
-        self.cap(&name.place, value.as_str().map_or(0, |text| text.chars().count()), &caps::PARAMETER_VALUE);
+        if let Some(Err(fault)) = &value {
+            self.report(Rule::ParameterValue, &name.place, about(&name.text, fault));
+            return None;
+        }
+        self.check_definition(definition, kind);
+        self.check_merge(definition, kind, supplied);
+        let value = value?.ok()?;
+        if let Some(Supply::Given(given, directory)) = supply {
+            self.cap(
+                &name.place,
+                value.as_str().map_or(0, |text| text.chars().count()),
+                &caps::PARAMETER_VALUE,
+            );
+            if let Some(path) = self.reading(Origin::Given(directory)).misread_windows_path(given, kind) {
+                let fault = format!(
+                    "{} is taken as relative, and joined to {}; if the job is submitted on Windows, add \
+                     '--submitter-path-format windows'",
+                    excerpt(path),
+                    excerpt(&directory.to_string_lossy())
+                );
+                self.report(Rule::DrivePath, &name.place, about(&name.text, &fault));
+            }
+        }
         Some(value)
+    }
+
+    pub(super) fn reading<'p>(&self, origin: Origin<'p>) -> Reading<'c, 'p> {
+        // A parameter is read a fixed number of times, so its size in the file bounds the memory.
+        let arena = self.unbudgeted_arena();
+        Reading { arena, options: self.options, has_expr: self.extensions.has(Extension::Expr), origin }
     }
 
     /// A string, or a list of them, as the paths that the host knows them by.
@@ -186,6 +122,10 @@ impl<'c> Binder<'c, '_, '_> {
             let paths = arena.bump().alloc_slice_try_fill_iter(items.iter().map(|&item| map(item)))?;
             arena.list(paths, Shape::new(Base::Path, 1))
         });
-        mapped.map_err(|fault: jobexpr_vm::Error| self.error(place, fault.message())).ok()
+        mapped
+            .map_err(|fault: jobexpr_vm::Error| {
+                self.report(Rule::of_error(fault.kind()), place, fault.message())
+            })
+            .ok()
     }
 }

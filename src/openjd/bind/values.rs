@@ -7,10 +7,11 @@ use jobexpr_vm::path::{Normal, is_uri};
 use jobexpr_vm::text::{JsonStyle, write_json};
 use jobexpr_vm::{Arena, Settings, Value, excerpt, unmetered};
 
-use crate::engine::ValueRef;
+use crate::engine::{PathFormat, ValueRef};
 use crate::openjd::JobOptions;
+use crate::openjd::given::Given;
 use crate::openjd::model::{Constraints, Literal, ParameterType, name_in};
-use crate::source::{RepeatedKeys, parse_json};
+use crate::source::{Node, RepeatedKeys, ScalarKind, parse_json};
 
 /// Where a value came from, which decides what a relative path in it means.
 #[derive(Clone, Copy)]
@@ -19,7 +20,7 @@ pub enum Origin<'p> {
     Given(&'p Path),
     /// From a template: it starts from this directory, and may not leave it.
     Default(&'p Path),
-    /// From a template whose directory does not matter yet.
+    /// From a template whose directory does not matter yet: it stays as written.
     Unplaced,
 }
 
@@ -44,11 +45,38 @@ fn shown(value: Value<'_>) -> String {
 
 impl<'c> Reading<'c, '_> {
     pub fn literal(self, literal: &Literal, kind: ParameterType, constraints: &Constraints) -> Read<'c> {
-        self.read(literal.node.to_value(self.arena).map_err(|fault| fault.to_string())?, kind, constraints)
+        self.read(self.value_of(&literal.node, kind)?, kind, constraints)
+    }
+
+    pub fn given(self, given: &Given, kind: ParameterType, constraints: &Constraints) -> Read<'c> {
+        let value = match given {
+            Given::Value(value) => self.arena.adopt(value.raw()),
+            Given::Written(written) => self.value_of(&written.value, kind)?,
+        };
+        self.read(value, kind, constraints)
+    }
+
+    /// The value in `node`. Where `kind` calls for text, a bare number or boolean keeps its spelling.
+    fn value_of(self, node: &Node, kind: ParameterType) -> Read<'c> {
+        let value = match (kind, node) {
+            (ParameterType::String | ParameterType::Path, Node::Scalar(scalar))
+                if scalar.kind != ScalarKind::Null =>
+            {
+                Ok(self.arena.string(self.arena.str(&scalar.text)))
+            }
+            (ParameterType::ListString | ParameterType::ListPath, Node::List(items, _))
+                if items.iter().all(|item| matches!(item, Node::Scalar(_)) && !item.is_null()) =>
+            {
+                let texts = items.iter().map(|item| self.value_of(item, ParameterType::String));
+                self.arena.list(self.arena.bump().alloc_slice_try_fill_iter(texts)?, kind.raw_shape())
+            }
+            _ => node.to_value(self.arena),
+        };
+        value.map_err(|fault| fault.to_string())
     }
 
     /// `value`, which may be text that spells it, as a value of `kind`.
-    pub fn read(self, value: Value<'c>, kind: ParameterType, constraints: &Constraints) -> Read<'c> {
+    fn read(self, value: Value<'c>, kind: ParameterType, constraints: &Constraints) -> Read<'c> {
         let value = match (kind, value) {
             // A bare whole number prints as it was given.
             (ParameterType::Float, Value::Int(int)) => {
@@ -69,17 +97,14 @@ impl<'c> Reading<'c, '_> {
         let Some(item_kind) = kind.item() else {
             let scalar = self.scalar(value, kind)?;
             let placed = if kind == ParameterType::Path { self.placed(scalar)? } else { scalar };
-            // Constraints on a path apply once it is absolute.
-            if kind != ParameterType::Path || !matches!(self.origin, Origin::Unplaced) {
-                let written = if kind == ParameterType::RangeExpr { value } else { placed };
-                check_length(written.as_str().map(|text| text.chars().count()), "characters", constraints)?;
-                allowed.check(placed)?;
-            }
+            let written = if kind == ParameterType::RangeExpr { value } else { placed };
+            check_length(written.as_str().map(|text| text.chars().count()), "characters", constraints)?;
+            allowed.check(placed)?;
             return Ok(placed);
         };
         let list = match value {
             Value::String(text) => {
-                parse_json(text, RepeatedKeys::Refuse).ok().and_then(|node| node.to_value(self.arena).ok())
+                parse_json(text, RepeatedKeys::Refuse).ok().and_then(|node| self.value_of(&node, kind).ok())
             }
             _ => Some(value),
         };
@@ -135,27 +160,62 @@ impl<'c> Reading<'c, '_> {
     /// A path made absolute.
     fn placed(self, value: Value<'c>) -> Read<'c> {
         let text = value.as_str().unwrap_or_default();
-        let host = Settings { path_format: self.options.path_format, revision: self.options.revision };
-        let is_uri = is_uri(text, host.revision);
-        if text.is_empty() || is_uri && self.has_expr {
-            return Ok(value);
-        }
-        let is_absolute_on_host = !is_uri
-            && unmetered(self.arena, host, |cx| Normal::parse(cx, text)).is_ok_and(Normal::is_absolute);
-        let is_absolute = Path::new(text).has_root() || is_absolute_on_host;
         let directory = match self.origin {
-            Origin::Given(_) if is_absolute => return Ok(value),
-            Origin::Given(directory) => directory,
-            _ if is_absolute || lexically_normal(Path::new(text)).starts_with("..") => {
+            Origin::Unplaced => return Ok(value),
+            _ if text.is_empty() || self.has_expr && is_uri(text, self.options.revision) => return Ok(value),
+            Origin::Given(_) if self.is_absolute(text) => return Ok(value),
+            Origin::Default(_)
+                if self.is_absolute(text) || self.joined(Path::new(""), text).starts_with("..") =>
+            {
                 return Err(format!(
                     "the default {} must be a relative path inside the template's directory",
                     excerpt(text)
                 ));
             }
-            Origin::Default(directory) => directory,
-            Origin::Unplaced => return Ok(value),
+            Origin::Given(directory) | Origin::Default(directory) => directory,
         };
-        Ok(self.arena.string(self.arena.str(&lexically_normal(&directory.join(text)).to_string_lossy())))
+        let mut path = self.joined(directory, text).to_string_lossy().into_owned();
+        if self.is_from_windows() && self.is_absolute_in(PathFormat::Windows, &directory.to_string_lossy()) {
+            path = path.replace('/', "\\");
+        }
+        Ok(self.arena.string(self.arena.str(&path)))
+    }
+
+    fn is_from_windows(self) -> bool {
+        self.options.submitter_path_format == Some(PathFormat::Windows)
+    }
+
+    fn joined(self, directory: &Path, relative: &str) -> PathBuf {
+        let path = directory.join(relative);
+        if self.is_from_windows() {
+            return lexically_normal(Path::new(&path.to_string_lossy().replace('\\', "/")));
+        }
+        lexically_normal(&path)
+    }
+
+    /// Whether the submitter would leave `text` as it is.
+    fn is_absolute(self, text: &str) -> bool {
+        let format = self.options.submitter_path_format.unwrap_or(self.options.path_format);
+        Path::new(text).has_root() || self.is_absolute_in(format, text)
+    }
+
+    fn is_absolute_in(self, path_format: PathFormat, text: &str) -> bool {
+        let settings = Settings { path_format, revision: self.options.revision };
+        !is_uri(text, settings.revision)
+            && unmetered(self.arena, settings, |cx| Normal::parse(cx, text)).is_ok_and(Normal::is_absolute)
+    }
+
+    /// The first path in `given` that is absolute on Windows, yet is taken as relative because the
+    /// submitter's format was not stated.
+    pub fn misread_windows_path(self, given: &Given, kind: ParameterType) -> Option<&'c str> {
+        if self.options.submitter_path_format.is_some() || kind.item().unwrap_or(kind) != ParameterType::Path
+        {
+            return None;
+        }
+        let value = Self { origin: Origin::Unplaced, ..self }.given(given, kind, Constraints::none()).ok()?;
+        let paths = value.as_list().unwrap_or(std::slice::from_ref(&value));
+        let mut paths = paths.iter().filter_map(|path| path.as_str());
+        paths.find(|path| !self.is_absolute(path) && self.is_absolute_in(PathFormat::Windows, path))
     }
 
     /// The constraints on scalars, read once however many items there are.
@@ -172,26 +232,46 @@ impl<'c> Reading<'c, '_> {
     }
 
     fn bound(self, literal: &Literal, kind: ParameterType) -> Read<'c> {
-        self.scalar(literal.node.to_value(self.arena).map_err(|fault| fault.to_string())?, kind)
+        self.scalar(self.value_of(&literal.node, kind)?, kind)
     }
 
-    /// The constraints that are no values of the type, or that contradict one another.
-    pub fn check_constraints(
+    /// The bounds and allowed values that are no values of the type.
+    pub fn unreadable_constraints(
         self,
         kind: ParameterType,
         constraints: &Constraints,
     ) -> Vec<(&Literal, String)> {
-        let bounds = Allowed { values: Vec::new(), ..self.allowed(kind, constraints) };
         let (kind, constraints) = innermost(kind, constraints);
-        let check = |literal| {
-            let value = self.bound(literal, kind)?;
-            check_length(value.as_str().map(|text| text.chars().count()), "characters", constraints)?;
-            let is_min = constraints.min_value.as_ref().is_some_and(|min| std::ptr::eq(min, literal));
-            if is_min { Ok(()) } else { bounds.check(value) }
-        };
         let literals =
             constraints.min_value.iter().chain(&constraints.max_value).chain(&constraints.allowed_values);
+        literals.filter_map(|literal| Some((literal, self.bound(literal, kind).err()?))).collect()
+    }
+
+    /// The `maxValue` and the allowed values of a scalar that its other constraints rule out.
+    pub fn contradictions(self, kind: ParameterType, constraints: &Constraints) -> Vec<(&Literal, String)> {
+        let bounds = Allowed { values: Vec::new(), ..self.allowed(kind, constraints) };
+        let reading = Self { origin: Origin::Unplaced, ..self };
+        let check = |literal| reading.checked(self.bound(literal, kind)?, kind, constraints, &bounds);
+        let literals = constraints.max_value.iter().chain(&constraints.allowed_values);
         literals.filter_map(|literal| Some((literal, check(literal).err()?))).collect()
+    }
+
+    /// Whether some value meets every one of `all`. The items of a list are not considered.
+    pub fn can_meet(self, kind: ParameterType, all: &[&Constraints]) -> bool {
+        let longest_min = all.iter().filter_map(|each| each.min_length).max();
+        if all.iter().filter_map(|each| each.max_length).any(|max| Some(max) < longest_min) {
+            return false;
+        }
+        // If any value does, then an allowed value does or, where none is listed, one of the minima.
+        let mut candidates: Vec<_> = all.iter().flat_map(|each| &each.allowed_values).collect();
+        if candidates.is_empty() {
+            candidates.extend(all.iter().flat_map(|each| &each.min_value));
+        }
+        let allowed: Vec<_> = all.iter().map(|each| (each, self.allowed(kind, each))).collect();
+        let meets_all =
+            |value| allowed.iter().all(|(each, allowed)| self.checked(value, kind, each, allowed).is_ok());
+        candidates.is_empty()
+            || candidates.iter().any(|literal| self.bound(literal, kind).is_ok_and(meets_all))
     }
 }
 

@@ -16,14 +16,14 @@ impl<'c> Binder<'c, '_, '_> {
     pub fn check_wrap_action(&mut self, WrapAction { wrapped, action }: &'c WrapAction) {
         let outer = self.symbols.enter();
         self.define_wrapped(*wrapped);
-        self.findings.report_fatal_as(Some(Rule::WrapAction));
+        let ceiling = self.findings.replace_ceiling(Some(Rule::WrapAction));
         self.parts(&action.command, Stage::Host.into(), Types::ANY);
         for arg in &action.args {
             self.parts(arg, Stage::Host.into(), list_item(Shape::STRING));
         }
         self.seconds(action.timeout.as_ref(), 1);
         self.cancelation(action);
-        self.findings.report_fatal_as(None);
+        self.findings.replace_ceiling(ceiling);
         self.symbols.leave(outer);
     }
 
