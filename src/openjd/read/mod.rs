@@ -141,10 +141,6 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn error(&mut self, place: &Place, message: impl Into<String>) {
-        self.findings.error(place.span, &place.field, message);
-    }
-
     fn report(&mut self, rule: Rule, place: &Place, message: impl Into<String>) {
         self.findings.add(rule, place.span, &place.field, message);
     }
