@@ -4,6 +4,7 @@
 //! | To | Start at |
 //! |---|---|
 //! | turn an OpenJD job template into its tasks | [`Template`] |
+//! | find the faults in files, bundles and folders | [`Checker`] |
 //! | compile an expression and run it many times | [`Compiler`] |
 //! | evaluate or type-check an expression once | [`evaluate_expression`] |
 //!
@@ -39,8 +40,10 @@ mod openjd;
 #[cfg(feature = "recipe")]
 mod recipe;
 
+mod check;
 mod files;
 
+pub use check::Checker;
 pub use engine::{
     Check, Compiler, Dialect, Error, ErrorKind, EvalOptions, Evaluation, ExprType, ExprValue,
     FunctionLibrary, FunctionSignature, Input, Inputs, Limits, Output, ParseTypeError, ParsedExpression,

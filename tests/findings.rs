@@ -67,7 +67,7 @@ fn values_bring_more_to_light() {
 
 #[test]
 fn a_size_cap_is_only_a_warning() {
-    let text = sweep("{name: F, type: STRING, range: '{{ range(1025) }}'}", "");
+    let text = sweep("{name: F, type: STRING, range: '{{ range(1025) }}'}", "x");
     let (checked, expanded) =
         (jobexpr(&["check", "-", "--output", "json"], &text), jobexpr(&["expand", "-"], &text));
     assert_eq!(json_lines(&checked.success())[0]["severity"], "warning");

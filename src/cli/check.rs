@@ -1,37 +1,42 @@
 //! `jobexpr check`.
 
-use std::io::{self, BufWriter, Write};
+use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use jobexpr::{Compiler, Dialect, JobOptions, Report, Template};
-use serde::Serialize;
+use jobexpr::{Checker, Dialect, Report, Severity};
 
-use super::closed_pipe::allow_closed_pipe;
-use super::options::{Engine, Form, Submission, open, thread_count, warn_of_unused};
+use super::findings::FindingForm;
+use super::options::{Engine, Submission, open, standard_input, thread_count, warn_of_unused};
 use super::{Failure, Outcome, terminal};
-
-/// The default of `--max-findings` for JSON. A program can take more findings than a person can.
-const MAX_JSON_FINDINGS: usize = 1000;
 
 /// Report the errors and warnings that can be found without running a task
 #[derive(Args)]
 #[command(after_help = "Example:\n  jobexpr check examples/render.yaml -p Frames=1-48 --all-tasks")]
 pub struct Check {
-    /// The files; - for standard input
+    /// Files, job bundles, or folders to search; - for standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Fail on warnings too
+    #[arg(long)]
+    strict: bool,
+    /// Leave out the findings with this code; repeat it, or separate codes with commas
+    #[arg(long, value_name = "CODE", value_delimiter = ',')]
+    ignore: Vec<String>,
+    /// Pass over the named files that are not templates, as the search of a folder does
+    #[arg(long)]
+    skip_unrelated: bool,
     /// Also evaluate every task
     #[arg(long)]
     all_tasks: bool,
     /// The number of threads for --all-tasks [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
-    /// The form of the findings; JSON goes to standard output
+    /// The form of the findings; all but text go to standard output
     #[arg(long, value_name = "FORM", default_value = "text")]
-    output: Form,
-    /// The most findings to print for each file; 0 for all [default: 100, or 1000 as JSON]
+    output: FindingForm,
+    /// The most findings to print for each file; 0 for all [default: 100 as text, else 1000]
     #[arg(long, value_name = "N")]
     max_findings: Option<usize>,
     #[command(flatten)]
@@ -40,41 +45,96 @@ pub struct Check {
     engine: Engine,
 }
 
-/// A line of `--output json`.
-#[derive(Serialize)]
-struct Finding<'r> {
-    file: &'r str,
-    line: usize,
-    column: usize,
-    severity: String,
-    field: &'r str,
-    message: &'r str,
+/// What has been found so far.
+#[derive(Default)]
+struct Tally {
+    files: usize,
+    errors: usize,
+    warnings: usize,
+    codes: BTreeSet<&'static str>,
+    has_failed: bool,
+}
+
+impl Tally {
+    fn add(&mut self, report: &Report, passes: bool) {
+        self.files +=
+            usize::from(report.diagnostics().iter().all(|finding| finding.code() != "not-searched"));
+        self.has_failed |= !passes;
+        self.count_findings(report);
+    }
+
+    fn count_findings(&mut self, report: &Report) {
+        let findings = report.diagnostics();
+        let errors = findings.iter().filter(|finding| finding.severity() == Severity::Error).count();
+        self.errors += errors;
+        self.warnings += findings.len() - errors;
+        self.codes.extend(findings.iter().map(|finding| finding.code()));
+        report.related().iter().for_each(|related| self.count_findings(related));
+    }
+
+    fn print(&self) {
+        let [files, errors, warnings] =
+            [(self.files, "file"), (self.errors, "error"), (self.warnings, "warning")]
+                .map(|(count, noun)| format!("{count} {noun}{}", if count == 1 { "" } else { "s" }));
+        match self.errors + self.warnings {
+            0 => terminal::note(&format!("checked {files}")),
+            _ => terminal::note(&format!("checked {files}, and found {errors} and {warnings}")),
+        }
+    }
 }
 
 impl Check {
     pub fn run(self) -> Outcome {
         self.warn_of_unused_options();
-        let options = match self.submission.options(&self.engine) {
+        let for_templates = match self.checker() {
             Err(Failure::File(report)) => {
-                self.print(&report)?;
+                self.output.print(&report, self.max_findings)?;
                 return Err(Failure::Reported);
             }
-            options => options?,
+            checker => checker?,
         };
-        let mut has_errors = false;
-        for file in &self.files {
-            let (Ok(report) | Err(report)) = match self.engine.dialect_of(file) {
-                Dialect::OpenJd => self.check_template(file, &options),
-                dialect => self.check_document(
-                    file,
-                    dialect,
-                    &self.submission.parameters.define_in(self.engine.compiler(dialect))?,
-                ),
+        let is_input = |path: &Path| standard_input(path).is_some();
+        let are_alike = |a: &PathBuf, b: &PathBuf| {
+            self.engine.dialect_of(a) == self.engine.dialect_of(b) && !is_input(a) && !is_input(b)
+        };
+        let mut tally = Tally::default();
+        for paths in self.files.chunk_by(are_alike) {
+            let checker = match self.engine.dialect_of(&paths[0]) {
+                Dialect::OpenJd => for_templates.clone(),
+                dialect => for_templates
+                    .clone()
+                    .compiler(self.submission.parameters.define_in(self.engine.compiler(dialect))?),
             };
-            has_errors |= report.has_errors();
-            self.print(&report)?;
+            let mut take = |report: Report| {
+                tally.add(&report, checker.passes(&report));
+                self.output.print(&report, self.max_findings)
+            };
+            if is_input(&paths[0]) {
+                take(open(&paths[0]).map_or_else(|report| report, |file| checker.check_file(&file)))?;
+            } else {
+                checker.check_paths(paths).try_for_each(take)?;
+            }
         }
-        if has_errors { Err(Failure::Reported) } else { Ok(()) }
+        for code in self.ignore.iter().filter(|code| tally.codes.contains(code.as_str())) {
+            terminal::note(&format!("--ignore {code} has no effect: this error makes the file unusable"));
+        }
+        if self.files.iter().any(|path| path.is_dir()) {
+            tally.print();
+        }
+        if tally.has_failed { Err(Failure::Reported) } else { Ok(()) }
+    }
+
+    fn checker(&self) -> Outcome<Checker> {
+        let mut checker = Checker::new().strict(self.strict).skip_unrelated(self.skip_unrelated);
+        for code in &self.ignore {
+            checker = checker
+                .ignore(code)
+                .map_err(|error| Failure::Usage(format!("--ignore: {}", error.message())))?;
+        }
+        if self.all_tasks {
+            checker = checker.all_tasks(thread_count(self.threads));
+        }
+        Ok(checker.job(self.submission.options(&self.engine)?))
     }
 
     fn warn_of_unused_options(&self) {
@@ -87,59 +147,4 @@ impl Check {
             warn_of_unused(&[("--threads", self.threads.is_some())], "without --all-tasks");
         }
     }
-
-    fn check_document(&self, file: &Path, dialect: Dialect, compiler: &Compiler) -> Result<Report, Report> {
-        match dialect {
-            #[cfg(feature = "jx")]
-            Dialect::Jx if self.all_tasks => jobexpr::Workflow::load(open(file)?, compiler)?.check(u64::MAX),
-            _ => compiler.check_file(&open(file)?),
-        }
-    }
-
-    fn check_template(&self, file: &Path, options: &JobOptions) -> Result<Report, Report> {
-        let template = Template::load(open(file)?, options)?;
-        if self.all_tasks {
-            template.check_all_tasks(options, thread_count(self.threads))
-        } else if self.submission.has_values() {
-            template.check(options)
-        } else {
-            Ok(template.warnings().clone())
-        }
-    }
-
-    fn print(&self, report: &Report) -> io::Result<()> {
-        let limit = match (self.max_findings, self.output) {
-            (Some(0), _) => usize::MAX,
-            (Some(limit), _) => limit,
-            (None, Form::Text) => terminal::MAX_FINDINGS,
-            (None, Form::Json) => MAX_JSON_FINDINGS,
-        };
-        match self.output {
-            Form::Text => terminal::report(report, limit),
-            Form::Json => {
-                allow_closed_pipe(print_json(report, limit))?;
-                // This goes to standard error, so that every line of standard output is a finding.
-                terminal::omitted_findings(report, limit);
-            }
-        }
-        Ok(())
-    }
-}
-
-fn print_json(report: &Report, limit: usize) -> io::Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    for finding in report.most_severe(limit) {
-        let line = Finding {
-            file: report.file(),
-            line: finding.line(),
-            column: finding.column(),
-            severity: finding.severity().to_string(),
-            field: finding.field(),
-            message: finding.message(),
-        };
-        serde_json::to_writer(&mut out, &line)?;
-        writeln!(out)?;
-    }
-    out.flush()?;
-    report.related().iter().try_for_each(|related| print_json(related, limit))
 }

@@ -6,10 +6,10 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::Args;
-use jobexpr::{Dialect, ExpandError, ExpandOptions, OutputFormat, TaskError, Template};
+use jobexpr::{Dialect, ExpandError, ExpandOptions, OutputFormat, TaskError};
 
 use super::closed_pipe::DelayClosedPipe;
-use super::options::{Engine, Form, Submission, open, thread_count};
+use super::options::{Engine, Form, Submission, open_template, thread_count};
 use super::output_file::OutputFile;
 use super::progress::Progress;
 use super::{Failure, Outcome, terminal};
@@ -18,7 +18,7 @@ use super::{Failure, Outcome, terminal};
 #[derive(Args)]
 #[command(after_help = "Example:\n  jobexpr expand examples/render.yaml -p Frames=1-48 --shard 0/4")]
 pub struct Expand {
-    /// The template or workflow; - for standard input
+    /// The template, job bundle or workflow; - for standard input
     file: PathBuf,
     /// Only this step
     #[arg(long, value_name = "NAME")]
@@ -80,13 +80,13 @@ impl Expand {
         }
         self.submission.warn_of_openjd_options();
         let compiler = self.submission.parameters.define_in(self.engine.compiler(Dialect::Jx))?;
-        let workflow = jobexpr::Workflow::load(open(&self.file)?, &compiler)?;
+        let workflow = jobexpr::Workflow::load(super::options::open(&self.file)?, &compiler)?;
         self.write(file, None, || workflow.rule_count(), |out, selection| workflow.expand(out, selection))
     }
 
     fn expand_template(&self, file: Option<OutputFile>) -> Outcome {
         let options = self.submission.options(&self.engine)?;
-        let mut job = Template::load(open(&self.file)?, &options)?.bind(&options)?;
+        let mut job = open_template(&self.file, &options)?.bind(&options)?;
         terminal::report(job.warnings(), terminal::MAX_FINDINGS);
         if let Some(name) = &self.step {
             job = job.step(name).ok_or_else(|| {

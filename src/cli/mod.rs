@@ -11,6 +11,7 @@ mod explain;
 mod failure;
 #[cfg(feature = "fetch")]
 mod fetch;
+mod findings;
 #[cfg(feature = "gcw")]
 mod gcw;
 mod options;

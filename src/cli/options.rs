@@ -166,11 +166,6 @@ impl Submission {
         ];
         warn_of_unused(&options, "outside OpenJD");
     }
-
-    /// Whether any option gives values that `check` can put into a template.
-    pub fn has_values(&self) -> bool {
-        !self.parameters.is_empty() || !self.environments.is_empty() || self.path_mapping_rules.is_some()
-    }
 }
 
 /// Warns of each option that was given but has no effect. `options` pairs a name with whether it was given.
@@ -202,6 +197,14 @@ pub fn standard_input(path: &Path) -> Option<(&'static str, impl Read)> {
 
 pub fn open(path: &Path) -> Result<SourceFile, Report> {
     standard_input(path).map_or_else(|| SourceFile::open(path), |(name, input)| SourceFile::read(name, input))
+}
+
+/// Opens a template, a job bundle or standard input.
+pub fn open_template(path: &Path, options: &JobOptions) -> Result<Template, Report> {
+    match standard_input(path) {
+        Some((name, input)) => Template::load(SourceFile::read(name, input)?, options),
+        None => Template::open_with(path, options),
+    }
 }
 
 /// The number of threads to use: one for each core, unless `--threads` was given.

@@ -19,10 +19,6 @@ enum Given<'a> {
 }
 
 impl Parameters {
-    pub fn is_empty(&self) -> bool {
-        self.parameters.is_empty()
-    }
-
     fn given(&self) -> impl Iterator<Item = Outcome<Given<'_>>> {
         self.parameters.iter().map(|parameter| parameter.trim()).map(|parameter| {
             match (document_argument("-p", parameter), parameter.split_once('=')) {

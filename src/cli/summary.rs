@@ -6,16 +6,16 @@ use std::path::PathBuf;
 
 use clap::Args;
 use jobexpr::summary::{Environment, Step, Summary};
-use jobexpr::{Dialect, Template, escape_controls};
+use jobexpr::{Dialect, escape_controls};
 
-use super::options::{Engine, Form, Submission, open};
-use super::{Failure, Outcome};
+use super::options::{Engine, Form, Submission, open_template};
+use super::{Failure, Outcome, terminal};
 
 /// Show a job as a scheduler needs it: steps, task counts, dependencies, hosts and environments
 #[derive(Args)]
 #[command(after_help = "Example:\n  jobexpr summary examples/render.yaml --output json")]
 pub struct Summarize {
-    /// The template; - for standard input
+    /// The template or job bundle; - for standard input
     file: PathBuf,
     /// The form of the summary
     #[arg(long, value_name = "FORM", default_value = "text")]
@@ -32,7 +32,9 @@ impl Summarize {
             return Err(Failure::Usage("summary reads OpenJD templates only".into()));
         }
         let options = self.submission.options(&self.engine)?;
-        let summary = Template::load(open(&self.file)?, &options)?.summary(&options)?;
+        let template = open_template(&self.file, &options)?;
+        terminal::report(&template.check(&options)?, terminal::MAX_FINDINGS);
+        let summary = template.summary(&options)?;
         let text = match self.output {
             Form::Json => serde_json::to_string(&summary).map_err(std::io::Error::from)? + "\n",
             Form::Text => Listing::of(&summary),

@@ -39,6 +39,10 @@ pub fn warning(message: &str) {
     print(titled(Severity::Warning, message));
 }
 
+pub fn note(message: &str) {
+    print(Group::with_title(Level::NOTE.primary_title(printable(message))));
+}
+
 /// The line of `text` on which `span` starts, and the position of the span in that line. A long line is cut
 /// down to the part around the span.
 fn line_at(text: &str, span: Range<usize>) -> (String, Range<usize>) {
@@ -56,7 +60,8 @@ fn line_at(text: &str, span: Range<usize>) -> (String, Range<usize>) {
 /// Prints up to `limit` findings, and says how many more there are.
 pub fn report(report: &Report, limit: usize) {
     for finding in report.most_severe(limit) {
-        let (mut group, file) = (titled(finding.severity(), finding.message()), printable(report.file()));
+        let title = format!("{} [{}]", finding.message(), finding.code());
+        let (mut group, file) = (titled(finding.severity(), &title), printable(report.file()));
         let (line, span) = line_at(report.text(), finding.span());
         // The renderer counts the column in the line that we give it. If that line was cut or escaped, it
         // would count wrongly, so we then state the position ourselves.
@@ -86,9 +91,7 @@ pub fn report(report: &Report, limit: usize) {
 pub fn omitted_findings(report: &Report, limit: usize) {
     let omitted = report.diagnostics().len().saturating_sub(limit);
     if omitted > 0 {
-        let message =
-            more_findings(&printable(report.file()), omitted) + "; 'check --max-findings 0' prints all";
-        print(Group::with_title(Level::NOTE.primary_title(message)));
+        note(&(more_findings(report.file(), omitted) + "; 'check --max-findings 0' prints all"));
     }
 }
 
@@ -101,7 +104,7 @@ pub fn expression_warnings(warnings: &[jobexpr::Error]) {
     let (shown, omitted) = warnings.split_at(warnings.len().min(MAX_FINDINGS));
     shown.iter().for_each(|warning| expression_finding(warning, Severity::Warning));
     if !omitted.is_empty() {
-        print(Group::with_title(Level::NOTE.primary_title(more_findings("the expression", omitted.len()))));
+        note(&more_findings("the expression", omitted.len()));
     }
 }
 

@@ -7,7 +7,7 @@ use jobexpr_vm::builtins::gcw::Arity;
 use super::embedded::expressions;
 use super::file::WorkflowFile;
 use crate::engine::Compiler;
-use crate::source::{FieldPath, Findings, Node, Report, Scalar, SourceFile, Span};
+use crate::source::{FieldPath, Findings, Node, Report, Rule, Scalar, SourceFile, Span};
 
 /// What the service lets an expression call besides the library, with the fewest and the most
 /// arguments of each. Functions that block, such as `sys.log` and `http.get`, need a `call` step.
@@ -36,7 +36,7 @@ pub fn check(compiler: &Compiler, file: &SourceFile) -> Result<Report, Report> {
     checker.node(&workflow.root, &FieldPath::ROOT);
     if checker.is_full() {
         let message = format!("the check stopped at the limit of {MAX_FAULTS} faults");
-        checker.findings.error(Span::at(file.text().len()), &FieldPath::ROOT, message);
+        checker.findings.add(Rule::LimitExceeded, Span::at(file.text().len()), &FieldPath::ROOT, message);
     }
     file.report(checker.findings.finish()).into_result()
 }
@@ -93,7 +93,8 @@ impl Checker<'_> {
                 Err(unclosed) => vec![unclosed],
             };
             for fault in faults {
-                self.findings.error(self.workflow.place(scalar, &fault), field, fault.message());
+                let span = self.workflow.place(scalar, &fault);
+                self.findings.add(Rule::of_error(fault.kind()), span, field, fault.message());
             }
         }
     }

@@ -8,7 +8,7 @@ use jobexpr_vm::{Arena, Budget, Error, Value, excerpt};
 use super::embedded::{Embedded, expressions};
 use super::file::WorkflowFile;
 use crate::engine::{Compiler, ExprType, ExprValue, Inputs, Vm};
-use crate::source::{Entry, FieldPath, Node, Report, Scalar, SourceFile, Span};
+use crate::source::{Entry, FieldPath, Node, Report, Rule, Scalar, SourceFile, Span};
 
 pub fn render(compiler: &Compiler, file: &SourceFile) -> Result<ExprValue, Report> {
     let workflow = WorkflowFile::parse(file)?;
@@ -144,6 +144,9 @@ impl<'a> Renderer<'_, 'a> {
 
     fn report(&self, span: Span, field: &FieldPath, fault: &Error) -> Report {
         let message = fault.name().map_or_else(|| fault.to_string(), |name| format!("{name}: {fault}"));
-        self.workflow.file.error(span, field, &message).caused_by(fault.cause())
+        self.workflow
+            .file
+            .field_fault(Rule::of_error(fault.kind()), span, field, &message)
+            .caused_by(fault.cause())
     }
 }

@@ -1,7 +1,7 @@
 //! justbuild, whose files each hold one expression.
 
 use crate::engine::{Compiler, Error, ErrorKind, ExprValue, Vm};
-use crate::source::{FieldPath, Findings, Report, SourceFile, Span};
+use crate::source::{FieldPath, Findings, Report, Rule, SourceFile, Span};
 
 pub(crate) fn render(compiler: &Compiler, file: &SourceFile) -> Result<ExprValue, Report> {
     let evaluate = || {
@@ -19,10 +19,10 @@ pub(crate) fn check(compiler: &Compiler, file: &SourceFile) -> Result<Report, Re
     for fault in program.warnings() {
         let span = span_of(fault);
         if fault.kind() != ErrorKind::Name {
-            findings.error(span, &FieldPath::ROOT, fault.message());
+            findings.add(Rule::of_error(fault.kind()), span, &FieldPath::ROOT, fault.message());
         } else if file.text()[span.range()].contains(char::is_lowercase) {
             // A host may supply any construct, but by custom names its own in capitals.
-            findings.warning(span, &FieldPath::ROOT, fault.message());
+            findings.add(Rule::UnknownConstruct, span, &FieldPath::ROOT, fault.message());
         }
     }
     file.report(findings.finish()).into_result()
@@ -31,7 +31,8 @@ pub(crate) fn check(compiler: &Compiler, file: &SourceFile) -> Result<Report, Re
 /// A finding is one line, so the lines of a trace are joined.
 fn report(file: &SourceFile, error: &Error) -> Report {
     let lines: Vec<_> = error.message().lines().collect();
-    file.error(span_of(error), &FieldPath::ROOT, &lines.join("; ")).caused_by(error.fault.cause())
+    file.field_fault(Rule::of_error(error.kind()), span_of(error), &FieldPath::ROOT, &lines.join("; "))
+        .caused_by(error.fault.cause())
 }
 
 fn span_of(error: &Error) -> Span {

@@ -7,7 +7,7 @@ use jobexpr_vm::{Budget, error, excerpt};
 
 use super::rule::Rule;
 use super::workflow::{Loaded, Workflow};
-use crate::source::{FieldPath, Findings, Report, Span};
+use crate::source::{self, FieldPath, Findings, Report, Span};
 
 /// Outputs beyond this many are compared with the earlier ones, but not remembered.
 const MOST_OUTPUTS: usize = 4_000_000;
@@ -47,7 +47,12 @@ pub fn rules(workflow: &Workflow, most_rules: u64) -> Report {
     let place = |span: jobexpr_vm::Span| Span::new(span.start as usize, span.end as usize);
     let mut findings = Findings::new(&document.file.source);
     for (section, warning) in defaults.warnings.iter().take(MOST_WARNINGS) {
-        findings.warning(place(document.tree.span(*section)), &FieldPath::ROOT, warning);
+        findings.add(
+            source::Rule::Suspicious,
+            place(document.tree.span(*section)),
+            &FieldPath::ROOT,
+            warning,
+        );
     }
     let most_operations =
         most_rules.saturating_mul(OPERATIONS_PER_RULE).max(document.limits.combined().operations);
@@ -61,7 +66,8 @@ pub fn rules(workflow: &Workflow, most_rules: u64) -> Report {
         let checked = match found {
             Ok(false) => break,
             Ok(true) if position == most_rules || walk.is_over_budget() => {
-                findings.warning(
+                findings.add(
+                    source::Rule::PartlyChecked,
                     place(rule_span),
                     &FieldPath::ROOT,
                     format!("only the first {position} rules were checked"),
@@ -73,7 +79,8 @@ pub fn rules(workflow: &Workflow, most_rules: u64) -> Report {
                 let is_first = warned.insert(rule_span);
                 let mut warn = |warning: std::fmt::Arguments<'_>| {
                     if is_first && warnings_left.next().is_some() {
-                        findings.warning(place(rule_span), &FieldPath::ROOT, warning.to_string());
+                        let message = warning.to_string();
+                        findings.add(source::Rule::Suspicious, place(rule_span), &FieldPath::ROOT, message);
                     }
                 };
                 walk.read_rule(|value| {

@@ -11,7 +11,7 @@ use jobexpr_vm::types::Types;
 use jobexpr_vm::{Arena, Budget, Error, Limits, Machine, Program, Result, Settings, Value, unmetered};
 
 use crate::engine::{Compiler, ExprValue};
-use crate::source::{FieldPath, Report, SourceFile, Span};
+use crate::source::{FieldPath, Report, Rule, SourceFile, Span};
 
 pub struct Document {
     pub file: SourceFile,
@@ -61,7 +61,8 @@ pub fn span(error: &Error) -> Span {
 }
 
 fn report(file: &SourceFile, error: &Error) -> Report {
-    file.error(span(error), &FieldPath::ROOT, &message(error)).caused_by(error.cause())
+    file.field_fault(Rule::of_error(error.kind()), span(error), &FieldPath::ROOT, &message(error))
+        .caused_by(error.cause())
 }
 
 impl Document {

@@ -15,7 +15,7 @@ use super::document::{Document, message, span};
 use super::rule::check_size;
 use crate::engine::{ExprValue, ValueRef};
 use crate::output::TaskError;
-use crate::source::FieldPath;
+use crate::source::{FieldPath, Rule};
 
 /// What the walk's own work costs: compiling a rule, reading one, and copying a clause's array.
 const BYTES_COMPILED_PER_OPERATION: u64 = 16;
@@ -277,13 +277,13 @@ impl<'w> Walk<'w> {
             .collect();
         let message =
             format!("rule {position}{}: {}", TaskError::describe_values(&variables), message(error));
-        TaskError::new(
-            "",
-            position,
-            variables,
-            error.kind(),
-            self.document.file.error(span(error), &FieldPath::ROOT, &message).caused_by(error.cause()),
-        )
+        let report = self.document.file.field_fault(
+            Rule::of_error(error.kind()),
+            span(error),
+            &FieldPath::ROOT,
+            &message,
+        );
+        TaskError::new("", position, variables, error.kind(), report.caused_by(error.cause()))
     }
 
     /// Moves to the next block that has a rule.

@@ -5,6 +5,7 @@
 //! it leaves a plan for each step, and [`tasks`] runs those.
 
 mod bind;
+mod bundle;
 mod capabilities;
 mod caps;
 mod given;
@@ -18,6 +19,8 @@ pub mod summary;
 mod tasks;
 mod template;
 
+#[cfg(feature = "folders")]
+pub(crate) use bundle::Bundle;
 pub use job::Job;
 pub use options::JobOptions;
 pub use tasks::{EmbeddedFile, Task, Tasks};

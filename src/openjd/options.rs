@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::Template;
 use super::given::{Given, Written};
-use crate::engine::{ExprValue, FunctionLibrary, Limits, PathFormat, PathMappingRule, Revision};
+use crate::engine::{Compiler, ExprValue, FunctionLibrary, Limits, PathFormat, PathMappingRule, Revision};
 use crate::source::{Document, Report, SourceFile};
 
 /// A job's parameter values, and the host that its tasks are resolved for.
@@ -135,5 +135,19 @@ impl JobOptions {
     /// Sets the functions. The host context is added where the format has one.
     pub fn library(self, library: FunctionLibrary) -> Self {
         Self { library, ..self }
+    }
+
+    /// Options with the settings of `compiler`.
+    pub(crate) fn of_compiler(compiler: &Compiler) -> Self {
+        Self::new()
+            .library(compiler.library.clone())
+            .limits(compiler.limits)
+            .revision(compiler.settings().revision)
+            .path_format(compiler.settings().path_format)
+    }
+
+    /// Whether there is any value to put into a template.
+    pub(crate) fn has_values(&self) -> bool {
+        !self.parameters.is_empty() || !self.environments.is_empty() || !self.rules.is_empty()
     }
 }

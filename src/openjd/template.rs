@@ -1,14 +1,17 @@
 //! A template that has been read and checked.
 
+use std::borrow::Cow;
+use std::collections::HashSet;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::bind::{self, Purpose};
+use super::bundle::Bundle;
 use super::summary::Summary;
 use super::{Job, JobOptions, model, read};
 use crate::engine::Compiler;
-use crate::source::{self, Diagnostic, Findings, Report, SourceFile};
+use crate::source::{self, Diagnostic, Document, Findings, Report, SourceFile};
 
 /// An OpenJD job template or environment template in which checking found no error. It is cheap to
 /// clone.
@@ -48,17 +51,53 @@ pub(super) struct Loaded {
     pub model: model::Template,
     /// What reading alone found.
     pub structural: Vec<Diagnostic>,
-    warnings: Report,
+    pub warnings: Report,
+    /// The values file of its job bundle.
+    values: Option<Document>,
+}
+
+impl Loaded {
+    fn new(file: SourceFile, options: &JobOptions) -> Result<Self, Report> {
+        let mut findings = Findings::new(&file.source);
+        let Some(model) =
+            source::parse(file.format(), &mut findings).and_then(|root| read::read(&root, &mut findings))
+        else {
+            return Err(file.report(findings.finish()));
+        };
+        let structural = findings.so_far().to_vec();
+        bind::check(&model, options, &mut findings);
+        let warnings = file.report(findings.finish()).into_result()?;
+        Ok(Self { file, model, structural, warnings, values: None })
+    }
 }
 
 impl Template {
     /// Reads and checks a file: as JSON if its name ends in `.json`, and otherwise as YAML.
     ///
+    /// `path` may also be a job bundle's folder, or the `parameter_values` file in it. The bundle's values
+    /// then apply to each parameter that the [`JobOptions`] give no value.
+    ///
     /// # Errors
     ///
     /// Every fault that can be found with no parameter known, each at its place in the file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Report> {
-        Self::load(SourceFile::open(path)?, &JobOptions::new())
+        Self::open_with(path, &JobOptions::new())
+    }
+
+    /// As [`open`](Self::open), with the revision, limits, path format and library of `options`.
+    ///
+    /// # Errors
+    ///
+    /// As [`open`](Self::open).
+    pub fn open_with(path: impl AsRef<Path>, options: &JobOptions) -> Result<Self, Report> {
+        let Some(folder) = Bundle::folder_named_by(path.as_ref()) else {
+            return Self::load(SourceFile::open(path)?, options);
+        };
+        let bundle = Bundle::find(folder)?;
+        let loaded = Loaded::new(SourceFile::open(bundle.template)?, options)?;
+        let values = bundle.values.map(Document::open).transpose()?;
+        // A file that is empty, or has only comments, gives no values.
+        Ok(Self(Arc::new(Loaded { values: values.filter(|values| !values.root().is_null()), ..loaded })))
     }
 
     /// Reads and checks YAML text.
@@ -76,16 +115,7 @@ impl Template {
     ///
     /// As [`open`](Self::open).
     pub fn load(file: SourceFile, options: &JobOptions) -> Result<Self, Report> {
-        let mut findings = Findings::new(&file.source);
-        let Some(model) =
-            source::parse(file.format(), &mut findings).and_then(|root| read::read(&root, &mut findings))
-        else {
-            return Err(file.report(findings.finish()));
-        };
-        let structural = findings.so_far().to_vec();
-        bind::check(&model, options, &mut findings);
-        let warnings = file.report(findings.finish()).into_result()?;
-        Ok(Self(Arc::new(Loaded { file, model, structural, warnings })))
+        Loaded::new(file, options).map(|loaded| Self(Arc::new(loaded)))
     }
 
     /// What checking found that is no error.
@@ -105,7 +135,7 @@ impl Template {
     ///
     /// Every fault that these values bring to light.
     pub fn check(&self, options: &JobOptions) -> Result<Report, Report> {
-        bind::bind(self, options, Purpose::Preview).map(|bound| bound.warnings)
+        bind::bind(self, &*self.with_bundle_values(options)?, Purpose::Preview).map(|bound| bound.warnings)
     }
 
     /// The job as a scheduler needs it, as far as the parameter values of `options` and the
@@ -115,7 +145,7 @@ impl Template {
     ///
     /// As [`check`](Self::check).
     pub fn summary(&self, options: &JobOptions) -> Result<Summary, Report> {
-        bind::bind(self, options, Purpose::Preview).map(|bound| bound.summary)
+        bind::bind(self, &*self.with_bundle_values(options)?, Purpose::Preview).map(|bound| bound.summary)
     }
 
     /// Makes the job, with its parameters folded into each step's program.
@@ -140,11 +170,49 @@ impl Template {
         self.job(options, Purpose::Audit)?.audit(threads).into_result()
     }
 
+    /// The warnings, and what the defaults and the bundle's values bring out. A fault that needs only the
+    /// defaults is a warning, since whoever submits the job can give other values.
+    pub(crate) fn try_defaults(&self, options: &JobOptions) -> Report {
+        let (Ok(with_defaults) | Err(with_defaults)) =
+            bind::bind(self, options, Purpose::Preview).map(|bound| bound.warnings);
+        let (Ok(tried) | Err(tried)) =
+            if self.0.values.is_some() { self.check(options) } else { Ok(with_defaults.clone()) };
+        if tried.file() != self.warnings().file() {
+            return tried;
+        }
+        let of_defaults: HashSet<_> =
+            with_defaults.diagnostics().iter().map(|finding| (finding.span(), finding.message())).collect();
+        let mut findings = self.warnings().diagnostics().to_vec();
+        let known: HashSet<_> = findings.iter().map(|finding| (finding.span(), finding.rule())).collect();
+        for finding in
+            tried.diagnostics().iter().filter(|found| !known.contains(&(found.span(), found.rule())))
+        {
+            let is_of_defaults = of_defaults.contains(&(finding.span(), finding.message()));
+            findings.push(if is_of_defaults {
+                finding.clone().blamed_on_defaults()
+            } else {
+                finding.clone()
+            });
+        }
+        findings.sort_by_key(|finding| finding.span().start);
+        self.0.file.report(findings)
+    }
+
+    /// `options`, with the bundle's values beneath its own.
+    fn with_bundle_values<'o>(&self, options: &'o JobOptions) -> Result<Cow<'o, JobOptions>, Report> {
+        let Some(values) = &self.0.values else { return Ok(Cow::Borrowed(options)) };
+        let mut merged = options.clone();
+        let given = std::mem::take(&mut merged.parameters);
+        merged = merged.parameters(values)?;
+        merged.parameters.extend(given);
+        Ok(Cow::Owned(merged))
+    }
+
     fn job(&self, options: &JobOptions, purpose: Purpose) -> Result<Job, Report> {
         if self.is_environment() {
             return Err(self.0.file.whole_error("an environment template has no tasks"));
         }
-        let bound = bind::bind(self, options, purpose)?;
+        let bound = bind::bind(self, &*self.with_bundle_values(options)?, purpose)?;
         Ok(Job::new(self.0.file.clone(), bound, options.limits))
     }
 }
@@ -157,10 +225,6 @@ impl fmt::Debug for Template {
 
 /// Checks a template with the settings of `compiler`.
 pub(crate) fn check(compiler: &Compiler, file: &SourceFile) -> Result<Report, Report> {
-    let options = JobOptions::new()
-        .library(compiler.library.clone())
-        .limits(compiler.limits)
-        .revision(compiler.settings().revision)
-        .path_format(compiler.settings().path_format);
-    Template::load(file.clone(), &options).map(|template| template.warnings().clone())
+    Template::load(file.clone(), &JobOptions::of_compiler(compiler))
+        .map(|template| template.warnings().clone())
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use crate::engine::Compiler;
-use crate::source::{self, Entry, FieldPath, Findings, Node, Report, SourceFile, Span};
+use crate::source::{self, Entry, FieldPath, Findings, Node, Report, Rule, SourceFile, Span};
 
 pub(crate) fn check(compiler: &Compiler, file: &SourceFile) -> Result<Report, Report> {
     let mut checker =
@@ -51,12 +51,12 @@ impl Checker<'_> {
         }
         let Node::Scalar(scalar) = node else {
             let message = format!("a condition must be a string, not {}", node.description());
-            return self.findings.error(node.span(), field, message);
+            return self.findings.add(Rule::InvalidValue, node.span(), field, message);
         };
         let compiled = self.compiler.compile(&scalar.text);
         for fault in compiled.as_ref().map_or_else(std::slice::from_ref, |program| program.warnings()) {
             let span = self.findings.source().span_in(scalar, fault.span().unwrap_or_default());
-            self.findings.error(span, field, fault.message());
+            self.findings.add(Rule::of_error(fault.kind()), span, field, fault.message());
         }
     }
 }

@@ -70,12 +70,22 @@ impl SourceFile {
 
     /// A report that `rule` is broken at `span`, which is in no field.
     pub(crate) fn fault(&self, rule: Rule, span: Span, message: &str) -> Report {
-        self.report(vec![Diagnostic::new(rule, &self.source, span, &FieldPath::ROOT, message)])
+        self.field_fault(rule, span, &FieldPath::ROOT, message)
     }
 
-    /// A report of one error.
+    /// A report of one finding.
+    pub(crate) fn field_fault(&self, rule: Rule, span: Span, field: &FieldPath, message: &str) -> Report {
+        self.report(vec![Diagnostic::new(rule, &self.source, span, field, message)])
+    }
+
+    /// A report of one finding about the file as a whole.
+    pub(crate) fn whole_fault(&self, rule: Rule, message: &str) -> Report {
+        self.field_fault(rule, Span::at(0), &FieldPath::ROOT, message)
+    }
+
+    /// A report of one invalid value.
     pub(crate) fn error(&self, span: Span, field: &FieldPath, message: &str) -> Report {
-        self.report(vec![Diagnostic::new(Rule::InvalidValue, &self.source, span, field, message)])
+        self.field_fault(Rule::InvalidValue, span, field, message)
     }
 
     /// A report of one error in the file as a whole.

@@ -10,7 +10,7 @@ use super::{FieldPath, Level, Position, Rule, Source, Span, on_one_line};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Severity {
-    /// The file cannot be used.
+    /// The file cannot be used or, in a [check](crate::Checker), the official tools refuse it.
     Error,
     /// The file works here, but other tools may refuse it.
     Warning,
@@ -50,6 +50,24 @@ impl Diagnostic {
             end: source.position(span.end()),
             span,
         }
+    }
+
+    pub(crate) fn rule(&self) -> Rule {
+        self.rule
+    }
+
+    /// The finding with the severity that a check gives it.
+    pub(super) fn for_check(self) -> Self {
+        if self.rule.level() == Level::Refused { Self { severity: Severity::Error, ..self } } else { self }
+    }
+
+    /// The finding as a warning that only the defaults bring it out. Advice stays as it is.
+    pub(crate) fn blamed_on_defaults(self) -> Self {
+        if self.rule.level() == Level::Advice {
+            return self;
+        }
+        let message = format!("with the default values: {}", self.message).into();
+        Self { rule: Rule::FailsWithDefaults, severity: Severity::Warning, message, ..self }
     }
 
     /// Whether this is an error or a warning.
@@ -165,6 +183,14 @@ impl<'s> Findings<'s> {
     pub(crate) fn adopt(&mut self, findings: &[Diagnostic]) {
         self.errors_raised += findings.iter().filter(|finding| finding.severity == Severity::Error).count();
         self.found.extend_from_slice(findings);
+    }
+
+    /// Takes over those of `findings` for which the official tools refuse the file, unless they have been
+    /// found again. They hold whatever the parameters' values are.
+    pub(crate) fn adopt_refusals(&mut self, findings: &[Diagnostic]) {
+        let known: HashSet<_> = self.found.iter().map(|finding| (finding.span, finding.rule)).collect();
+        let refusals = findings.iter().filter(|finding| finding.rule.level() == Level::Refused);
+        self.found.extend(refusals.filter(|finding| !known.contains(&(finding.span, finding.rule))).cloned());
     }
 
     /// The findings in the order of the file.

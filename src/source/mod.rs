@@ -17,6 +17,7 @@ mod offsets;
 mod print;
 mod report;
 mod rules;
+mod silence;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -38,6 +39,7 @@ pub(crate) use rules::{Level, Rule};
 pub(crate) use text::{Position, Source, Span};
 
 use builder::Builder;
+use silence::Silences;
 
 /// The syntax of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,7 +92,11 @@ pub(crate) fn parse(format: DocumentFormat, findings: &mut Findings<'_>) -> Opti
     for error in errors.iter().chain(root.as_ref().err()) {
         findings.add(Rule::Syntax, error.span, &FieldPath::ROOT, &error.message);
     }
-    root.ok()
+    let root = root.ok()?;
+    if format == DocumentFormat::Yaml {
+        findings.source().set_silences(Silences::read(&root, findings));
+    }
+    Some(root)
 }
 
 /// Parses JSON that is not a file of its own, such as an option's value.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use jobexpr_vm::Cause;
 
-use super::{Diagnostic, FieldPath, Rule, Severity, Source, Span, printable, write_caret};
+use super::{Diagnostic, FieldPath, Level, Rule, Severity, Source, Span, printable, write_caret};
 
 /// The findings about one file, in the order of the file. As an error, it has at least one error.
 ///
@@ -22,7 +22,9 @@ pub struct Report {
 }
 
 impl Report {
-    pub(crate) fn new(file: &Arc<str>, source: &Arc<Source>, findings: Vec<Diagnostic>) -> Self {
+    /// Leaves out the findings that a comment silences.
+    pub(crate) fn new(file: &Arc<str>, source: &Arc<Source>, mut findings: Vec<Diagnostic>) -> Self {
+        findings.retain(|finding| finding.rule().level() == Level::Fatal || !source.silences(finding));
         Self {
             file: Arc::clone(file),
             source: Arc::clone(source),
@@ -90,9 +92,21 @@ impl Report {
         })
     }
 
-    /// Whether any finding is an error.
+    /// Whether any finding, here or in a [related](Self::related) report, is an error.
     pub fn has_errors(&self) -> bool {
         self.findings.iter().any(|finding| finding.severity() == Severity::Error)
+            || self.related.iter().any(Self::has_errors)
+    }
+
+    /// The report as a check gives it: without the `ignored` rules, and with an error for whatever the
+    /// official tools refuse.
+    pub(crate) fn for_check(self, ignored: &[Rule]) -> Self {
+        let is_kept = |finding: &Diagnostic| {
+            finding.rule().level() == Level::Fatal || !ignored.contains(&finding.rule())
+        };
+        let findings = self.findings.into_iter().filter(is_kept).map(Diagnostic::for_check).collect();
+        let related = self.related.into_iter().map(|related| related.for_check(ignored)).collect();
+        Self { findings, related, ..self }
     }
 
     /// `Ok` unless there is an error.

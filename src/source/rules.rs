@@ -2,7 +2,8 @@
 //!
 //! A code is stable: users name it in `--ignore` and in comments. docs/checking.md has a line for each.
 
-use jobexpr_vm::ErrorKind;
+use jobexpr_compiler::spelling::{Mistakes, Suggestions};
+use jobexpr_vm::{ErrorKind, excerpt};
 
 /// How much it matters that a rule is broken. The most severe comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,6 +26,15 @@ macro_rules! rules {
         }
 
         impl Rule {
+            const ALL: &[Self] = &[$(Self::$name),*];
+
+            #[cfg(test)]
+            fn meaning(self) -> &'static str {
+                match self {
+                    $(Self::$name => $meaning,)*
+                }
+            }
+
             pub(crate) fn code(self) -> &'static str {
                 match self {
                     $(Self::$name => $code,)*
@@ -44,6 +54,10 @@ rules! {
     // Files.
     UnreadableFile "unreadable-file" Fatal "The file cannot be opened or decoded.";
     Syntax "syntax" Fatal "The file is not valid YAML or JSON.";
+    InvalidBundle "invalid-bundle" Fatal "A job bundle has no template, or has a file both as YAML and as JSON.";
+    NotSearched "not-searched" Advice "A file or folder could not be read during the search of a folder.";
+    BadComment "bad-comment" Advice "A `# jobexpr:` comment is malformed, or names a code that does not exist.";
+    FailsWithDefaults "fails-with-defaults" Advice "The template fails when its parameters have their default values.";
     InvalidValue "invalid-value" Fatal "A field has a value that it cannot take.";
     Suspicious "suspicious" Advice "Something works, but is probably not what was meant.";
 
@@ -90,11 +104,24 @@ rules! {
     DrivePath "drive-path" Advice "A Windows path is taken as relative, and joined to a directory.";
     ParameterValue "parameter-value" Fatal "A job parameter's value does not fit its definition.";
 
+    // Other languages.
+    UnknownConstruct "unknown-construct" Advice "A justbuild construct is not built in, and is not named in capitals as a host's are.";
+    PartlyChecked "partly-checked" Advice "A JX workflow has more rules than were checked; `--all-tasks` checks them all.";
+
     // Portability.
     PortableFloat "portable-float" Advice "The official tools do not all print this number the same way.";
 }
 
 impl Rule {
+    /// The rule with this code, or a message that says there is none.
+    pub(crate) fn of_code(code: &str) -> Result<Self, String> {
+        Self::ALL.iter().copied().find(|rule| rule.code() == code).ok_or_else(|| {
+            let hint =
+                Suggestions::new(Mistakes::Typos).hint(code, || Self::ALL.iter().map(|rule| rule.code()));
+            format!("no rule has the code {}{hint}", excerpt(code))
+        })
+    }
+
     /// The rule that an error in an expression breaks.
     pub(crate) fn of_error(kind: ErrorKind) -> Self {
         match kind {
@@ -103,6 +130,40 @@ impl Rule {
             ErrorKind::Type => Self::TypeError,
             _ if kind.is_limit() => Self::LimitExceeded,
             _ => Self::EvaluationError,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// With `UPDATE_DOCS=1`, this test rewrites the table.
+    #[test]
+    fn the_manual_has_a_line_for_each_rule() {
+        const HEAD: &str = "| Code | Level | Meaning |\n|---|---|---|\n";
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/checking.md");
+        let page = std::fs::read_to_string(path).unwrap();
+        let (before, table) = page.split_once(HEAD).unwrap();
+        let mut rules = Rule::ALL.to_vec();
+        rules.sort_by_key(|rule| (rule.level() as u8, rule.code()));
+        let row = |rule: &Rule| {
+            let level = format!("{:?}", rule.level()).to_lowercase();
+            format!("| `{}` | {level} | {} |\n", rule.code(), rule.meaning().replace('|', "\\|"))
+        };
+        let rows: String = rules.iter().map(row).collect();
+        if std::env::var_os("UPDATE_DOCS").is_some() {
+            std::fs::write(path, format!("{before}{HEAD}{rows}")).unwrap();
+        } else {
+            assert_eq!(table, rows, "run `UPDATE_DOCS=1 cargo test --lib rules`");
+        }
+    }
+
+    #[test]
+    fn each_code_names_one_rule() {
+        for &rule in Rule::ALL {
+            assert_eq!(Rule::of_code(rule.code()), Ok(rule));
+            assert!(rule.code().chars().all(|c| c.is_ascii_lowercase() || c == '-'), "{rule:?}");
         }
     }
 }

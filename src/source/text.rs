@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::offsets::OffsetMap;
-use super::{Scalar, Style};
+use super::{Diagnostic, Scalar, Silences, Style};
 
 /// A range of bytes in a [`Source`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -54,6 +54,8 @@ pub(crate) struct Source {
     text: String,
     checkpoints: OnceLock<Vec<Position>>,
     offset_maps: Mutex<HashMap<Span, OffsetMap>>,
+    /// Set when the text is parsed as YAML.
+    silences: OnceLock<Silences>,
 }
 
 impl Source {
@@ -63,11 +65,20 @@ impl Source {
         if text.starts_with('\u{feff}') {
             text.remove(0);
         }
-        Self { text, checkpoints: OnceLock::new(), offset_maps: Mutex::default() }
+        Self { text, checkpoints: OnceLock::new(), offset_maps: Mutex::default(), silences: OnceLock::new() }
     }
 
     pub(crate) fn text(&self) -> &str {
         &self.text
+    }
+
+    pub(super) fn set_silences(&self, silences: Silences) {
+        self.silences.get_or_init(|| silences);
+    }
+
+    /// Whether a comment in the text asks for `finding` to be left out.
+    pub(super) fn silences(&self, finding: &Diagnostic) -> bool {
+        self.silences.get().is_some_and(|silences| silences.covers(finding, self))
     }
 
     pub(crate) fn position(&self, offset: usize) -> Position {

@@ -68,6 +68,7 @@ pub(super) fn bind(template: &Template, options: &JobOptions, purpose: Purpose) 
         findings.adopt(&loaded.structural);
         let mut binder = Binder::new(&workspace, options, purpose, &mut findings);
         let (summary, plans) = (binder.template(&loaded.model, &supplied), binder.plans);
+        findings.adopt_refusals(loaded.warnings.diagnostics());
         Ok(Bound { summary, plans, warnings: loaded.file.report(findings.finish()).into_result()? })
     };
     let mut bound = bind_one(template)?;

@@ -1,0 +1,114 @@
+//! Finding the files to check in a tree of folders.
+
+use std::collections::HashSet;
+use std::error::Error;
+use std::path::{Path, PathBuf};
+
+use ignore::WalkBuilder;
+
+use super::{Checker, recognise};
+use crate::engine::{Compiler, Dialect};
+use crate::openjd::Bundle;
+use crate::source::{Report, Rule, SourceFile};
+
+/// A file or a bundle to check, or the warning about something that could not be searched.
+type Found = Result<PathBuf, Report>;
+
+impl Checker {
+    /// Sets whether [`check_paths`](Self::check_paths) treats the files that it is given like those that it
+    /// finds, and so passes over any that are not of the language.
+    pub fn skip_unrelated(self, skips_unrelated: bool) -> Self {
+        Self { skips_unrelated, ..self }
+    }
+
+    /// Checks files, job bundles and folders. It gives a report for each file or bundle, even a faultless
+    /// one, and a warning with the code `not-searched` for each thing in a folder that cannot be read.
+    ///
+    /// A folder is searched in the order of names, without what `.gitignore` files name, and without
+    /// following links to folders. Needs the feature `folders`.
+    ///
+    /// ```
+    /// let checker = jobexpr::Checker::new();
+    /// let reports: Vec<_> = checker.check_paths(["examples"]).collect();
+    /// assert!(reports.iter().any(|report| report.file().ends_with("render.yaml")));
+    /// ```
+    pub fn check_paths(&self, paths: impl IntoIterator<Item: AsRef<Path>>) -> impl Iterator<Item = Report> {
+        let mut seen = HashSet::new();
+        let found = paths.into_iter().flat_map(|path| self.find(path.as_ref()));
+        found.filter_map(move |found| match found {
+            Ok(path) => {
+                let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
+                // The empty path is the folder of a bare file name.
+                let path = if path.as_os_str().is_empty() { Path::new(".") } else { &path };
+                seen.insert(identity).then(|| self.check_path(path))
+            }
+            Err(warning) => Some(self.judge(Ok(warning))),
+        })
+    }
+
+    fn dialect(&self) -> Dialect {
+        self.compiler.as_ref().map_or(Dialect::OpenJd, Compiler::dialect)
+    }
+
+    fn find(&self, path: &Path) -> Vec<Found> {
+        if path.is_dir() {
+            self.search(path)
+        } else if self.skips_unrelated && path.exists() {
+            self.recognise(path).into_iter().collect()
+        } else {
+            vec![Ok(path.to_owned())]
+        }
+    }
+
+    fn search(&self, folder: &Path) -> Vec<Found> {
+        // Inside a repository, the `.gitignore` files above its root must not count.
+        let is_in_repository = folder
+            .canonicalize()
+            .is_ok_and(|folder| folder.ancestors().any(|above| above.join(".git").exists()));
+        let walk = WalkBuilder::new(folder)
+            .hidden(false)
+            .ignore(false)
+            .git_global(false)
+            .require_git(is_in_repository)
+            .filter_entry(|entry| entry.file_name() != ".git")
+            .sort_by_file_name(Ord::cmp)
+            .build();
+        let found = walk.filter_map(|entry| match entry {
+            Ok(entry) => self.recognise(entry.path()),
+            Err(error) => error.is_io().then(|| Err(not_searched(folder, &error))),
+        });
+        let found: Vec<_> = found.collect();
+        // The user meant a bundle whose template is too broken to recognise, or is one that Git ignores.
+        if found.is_empty() && self.dialect() == Dialect::OpenJd && Bundle::has_template(folder) {
+            return vec![Ok(folder.to_owned())];
+        }
+        found
+    }
+
+    /// What to check on account of the file at `path`, if anything: the file, or its bundle's folder.
+    fn recognise(&self, path: &Path) -> Option<Found> {
+        let dialect = self.dialect();
+        // Opening a named pipe would block.
+        if !recognise::by_name(dialect, path) || !path.is_file() {
+            return None;
+        }
+        let bundle = path.parent().filter(|_| {
+            dialect == Dialect::OpenJd
+                && (Bundle::is_template(path) || Bundle::folder_named_by(path).is_some())
+        });
+        if let Some(folder) = bundle.filter(|folder| Bundle::is_evident(folder)) {
+            return Some(Ok(folder.to_owned()));
+        }
+        match SourceFile::open(path) {
+            Ok(file) => recognise::by_content(dialect, &file)
+                .then(|| Ok(bundle.filter(|_| Bundle::is_template(path)).unwrap_or(path).to_owned())),
+            // A file that was read but is not text, or is too large, has no cause and is passed over.
+            Err(report) => report.source().map(|cause| Err(not_searched(path, cause))),
+        }
+    }
+}
+
+fn not_searched(path: &Path, cause: &dyn Error) -> Report {
+    SourceFile::new(&path.to_string_lossy(), "")
+        .whole_fault(Rule::NotSearched, &format!("not searched: {cause}"))
+}
