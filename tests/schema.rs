@@ -30,6 +30,26 @@ fn each_edit_gives_its_finding() {
 }
 
 #[test]
+fn a_long_text_with_an_expression_is_one_finding() {
+    let (sound, _) = CASES.split_once("---\n").unwrap();
+    let cases = [
+        ("Shots", "", 513, "size-cap"),
+        ("'4'", "", 2049, "size-cap"),
+        ("attr.pool", "attr.", 101, "size-cap"),
+        ("gpu", "", 101, "size-cap"),
+        ("a.blend", "", 1025, "size-cap"),
+        ("render", "", 1025, "portable-schema"),
+    ];
+    for text in [sound.to_owned(), sound.replace(", default: main", "")] {
+        for (old, prefix, length, code) in cases {
+            let long = format!("'{prefix}{{{{ Param.Pool }}}}{}'", "x".repeat(length));
+            let found = findings(&text.replacen(old, &long, 1));
+            assert!(matches!(&found[..], [only] if only.0 == code), "{old}: {found:?}");
+        }
+    }
+}
+
+#[test]
 fn a_fault_in_a_wrap_action_leaves_the_tasks() {
     let (sound, _) = CASES.split_once("---\n").unwrap();
     for symbol in ["WrappedAction.Command", "WrappedAction.Timeout", "WrappedAction.Cancelation.Mode"] {

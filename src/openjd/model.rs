@@ -6,6 +6,8 @@
 use std::ops;
 use std::sync::{Arc, LazyLock};
 
+use jobexpr_compiler::openjd::{Segment, split_format_string};
+
 use super::hints::Hints;
 use crate::source::{FieldPath, Node, Scalar, ScalarKind, Source, Span};
 
@@ -114,6 +116,15 @@ impl FormatString {
 
     pub(crate) fn has_expressions(&self) -> bool {
         self.text().contains("{{")
+    }
+
+    /// The characters outside its expressions, which every value of it has. There are none if it is malformed.
+    pub(crate) fn literal_characters(&self) -> impl Iterator<Item = char> {
+        let text = self.text();
+        split_format_string(text).unwrap_or_default().into_iter().flat_map(move |segment| match segment {
+            Segment::Text(range) => text[range].chars(),
+            Segment::Expression(_) => "".chars(),
+        })
     }
 
     /// The whole field.

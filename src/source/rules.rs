@@ -82,6 +82,7 @@ rules! {
     EmptyCollection "empty-collection" Refused "A list or a map is there, but empty.";
 
     // Steps, actions and environments.
+    NeedlessKey "needless-key" Refused "A key with no value stands where it does not apply.";
     Dependency "dependency" Fatal "A step's dependency is unknown, repeated or part of a cycle.";
     Combination "combination" Fatal "A step's task parameters cannot be combined as written.";
     EmptyPath "empty-path" Refused "A PATH task parameter's range has an empty item.";

@@ -13,8 +13,8 @@ impl<'c> Binder<'c, '_, '_> {
     pub fn environment(&mut self, environment: &'c Environment) -> summary::Environment {
         let variables = environment.variables.iter().map(|variable| {
             let value = self.text(&variable.value, Stage::Host);
-            if let Some(value) = value.filter(|_| variable.value.has_expressions()) {
-                self.cap(&variable.value.place(), value.chars().count(), &caps::VARIABLE_VALUE);
+            if let Some(value) = value {
+                self.cap_resolved(&variable.value, value, &caps::VARIABLE_VALUE);
             }
             summary::Variable { name: variable.name.text.to_string(), value: value.map(String::from) }
         });

@@ -141,6 +141,13 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
         }
     }
 
+    /// Caps the text that `field` resolves to, unless it was past the cap as written, which reading reports.
+    fn cap_resolved(&mut self, field: &model::FormatString, text: &str, cap: &caps::Cap) {
+        if field.text().chars().count() <= cap.limit(self.extensions) {
+            self.cap(&field.place(), text.chars().count(), cap);
+        }
+    }
+
     fn template(&mut self, model: &'c model::Template, supplied: &Supplied<'_>) -> Summary {
         let (extensions, definitions) = model.definitions();
         self.extensions = extensions;
@@ -200,7 +207,7 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
                 format!("a farm refuses the job, since its name holds {}", name_control_character(found));
             self.report(Rule::RefusedJob, &field.place(), message);
         }
-        self.cap(&field.place(), name.chars().count(), &caps::JOB_NAME);
+        self.cap_resolved(field, name, &caps::JOB_NAME);
         Some(name)
     }
 

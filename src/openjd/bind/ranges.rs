@@ -151,15 +151,15 @@ impl<'c> Binder<'c, '_, '_> {
             let message = "a farm refuses the job, since no value is left in this range once it is resolved";
             self.report(Rule::RefusedJob, &first.place(), message);
         }
-        let literals = || written.iter().filter(|field| !field.has_expressions());
         let longest = items.iter().filter_map(|item| item.as_str()).map(|text| text.chars().count()).max();
-        if let Some(longest) =
-            longest.filter(|&longest| literals().all(|field| field.text().chars().count() < longest))
+        let limit = caps::PARAMETER_VALUE.limit(self.extensions);
+        if let Some(longest) = longest.filter(|&longest| longest > limit)
+            && written.iter().all(|field| field.literal_characters().count() <= limit)
         {
             self.cap(place, longest, &caps::PARAMETER_VALUE);
         }
         if kind == TaskParameterType::Path && items.iter().any(|item| item.as_str() == Some("")) {
-            match literals().find(|field| field.text().is_empty()) {
+            match written.iter().find(|field| field.text().is_empty()) {
                 Some(field) => self.report(Rule::EmptyPath, &field.place(), "a path cannot be empty"),
                 None => self.report(
                     Rule::RefusedJob,

@@ -52,7 +52,7 @@ impl<'c> Binder<'c, '_, '_> {
 
     fn capability(&mut self, field: &'c FormatString, prefix: &str) -> Option<String> {
         let name = self.text(field, Stage::Create)?;
-        self.cap(&field.place(), name.chars().count(), &caps::CAPABILITY_NAME);
+        self.cap_resolved(field, name, &caps::CAPABILITY_NAME);
         match CapabilityName::parse(name, prefix) {
             Ok(parsed) => self.check_capability(field, &parsed),
             Err(message) if field.has_expressions() => {
@@ -180,7 +180,9 @@ impl<'c> Binder<'c, '_, '_> {
             let form = "start with a letter or '_', and go on with ASCII letters, digits, '_' and '-'";
             let message = format!("{} is not a valid attribute value; {form}", excerpt(odd));
             self.report(rule_for(field), &field.place(), message);
-        } else if let Some(longest) = values.iter().map(String::len).max() {
+        } else {
+            let longest =
+                values.iter().map(String::len).max().unwrap_or_else(|| field.literal_characters().count());
             self.cap(&field.place(), longest, &caps::ATTRIBUTE_VALUE);
         }
     }

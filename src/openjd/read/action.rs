@@ -11,11 +11,20 @@ const MODES: [(&str, CancelationMode); 2] = [
     ("NOTIFY_THEN_TERMINATE", CancelationMode::NotifyThenTerminate),
 ];
 
+/// The schema sets no cap on a command, but the Rust reference does.
+const PORTABLE_COMMAND_LENGTH: usize = 1024;
+
 impl Reader<'_, '_> {
     pub(super) fn action(&mut self, field: &Field<'_>) -> Option<Action> {
         let object = self.object(field, &["command"], &["args", "timeout", "cancelation"])?;
         let command = self.required_format_string(&object, "command");
         self.check_characters(&command.place(), &command.scalar, &[]);
+        if command.text().chars().count() > PORTABLE_COMMAND_LENGTH {
+            let message = format!(
+                "the Rust reference refuses a command of over {PORTABLE_COMMAND_LENGTH} characters; move the rest to 'args' or an embedded file"
+            );
+            self.report(Rule::PortableSchema, &command.place(), message);
+        }
         Some(self.action_with_command(&object, command))
     }
 
@@ -40,6 +49,9 @@ impl Reader<'_, '_> {
     fn cancelation(&mut self, field: &Field<'_>) -> Option<Cancelation> {
         let object = self.object(field, &["mode"], &["notifyPeriodInSeconds"])?;
         let mode = object.get("mode").and_then(|field| self.cancelation_mode(field));
+        if let Some(CancelationMode::Terminate) = mode {
+            self.refuse_null(&object, "notifyPeriodInSeconds");
+        }
         let mut period = object.get("notifyPeriodInSeconds");
         if let Some(field) = period.take_if(|_| matches!(mode, Some(CancelationMode::Terminate))) {
             self.report(

@@ -73,9 +73,7 @@ impl Reader<'_, '_> {
             let message = "no system can set a variable that holds U+0000, and the Rust reference refuses it; remove it";
             self.report(Rule::PortableSchema, &field.place(), message);
         }
-        if !value.has_expressions() {
-            self.cap_length(&field.place(), value.text(), &caps::VARIABLE_VALUE);
-        }
+        self.cap_length(&field.place(), value.text(), &caps::VARIABLE_VALUE);
         Some(Variable { name, value })
     }
 
@@ -105,7 +103,10 @@ impl Reader<'_, '_> {
                 "'onWrapEnvEnter', 'onWrapTaskRun' and 'onWrapEnvExit' go together; give all or none";
             self.report(Rule::MissingValue, &actions.field.label(), message);
         }
+        let ceiling = self.findings.replace_ceiling(Some(Rule::WrapAction));
         let read = |(key, wrapped)| Some(WrapAction { wrapped, action: self.action(actions.get(key)?)? });
-        WRAP_KEYS.into_iter().zip(WRAPPED).filter_map(read).collect()
+        let wrap_actions = WRAP_KEYS.into_iter().zip(WRAPPED).filter_map(read).collect();
+        self.findings.replace_ceiling(ceiling);
+        wrap_actions
     }
 }

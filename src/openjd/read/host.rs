@@ -73,6 +73,7 @@ impl Reader<'_, '_> {
     fn capability_name(&mut self, object: &Object<'_>, prefix: &str, taken: &mut NameSet) -> FormatString {
         let name = object.get("name").and_then(|field| self.filled_format_string(field));
         let Some(name) = name else { return object.field.implied("") };
+        self.cap_length(&name.place(), name.text(), &caps::CAPABILITY_NAME);
         if name.has_expressions() {
             return name;
         }

@@ -24,7 +24,6 @@ mod tests;
 mod text;
 mod values;
 
-use jobexpr_compiler::openjd::{Segment, split_format_string};
 use jobexpr_compiler::spelling::{Mistakes, Suggestions};
 
 use super::caps;
@@ -114,14 +113,9 @@ impl Reader<'_, '_> {
 
     fn job_name(&mut self, root: &Object<'_>) -> FormatString {
         let name = self.required_format_string(root, "name");
-        if !name.has_expressions() {
-            self.cap_length(&name.place(), name.text(), &caps::JOB_NAME);
-        }
-        let has_control = |text: &str| text.contains(char::is_control);
-        if has_control(name.text()) {
-            let segments = split_format_string(name.text()).unwrap_or_default();
-            let is_faulty_text = |segment: &Segment| matches!(segment, Segment::Text(range) if has_control(&name.text()[range.clone()]));
-            if segments.iter().any(is_faulty_text) {
+        self.cap_length(&name.place(), name.text(), &caps::JOB_NAME);
+        if name.text().contains(char::is_control) {
+            if name.literal_characters().any(char::is_control) {
                 self.check_characters(&name.place(), &name.scalar, &[]);
             } else {
                 let message = "`openjd check` refuses a line break or a tab in a job's name, even inside '{{ }}'; write it on one line";

@@ -148,6 +148,14 @@ impl Reader<'_, '_> {
         }
     }
 
+    /// Reports `key` if it is there with no value. It is for a key that does not apply to this object.
+    pub(super) fn refuse_null(&mut self, object: &Object<'_>, key: &str) {
+        if let Some(field) = object.member(key).filter(|field| field.node.is_null()) {
+            let message = format!("'{key}' does not apply here, even with no value; remove it");
+            self.report(Rule::NeedlessKey, &field.label(), message);
+        }
+    }
+
     /// If the entry's key is close to one that the object lacks, reports it and reads it as that one.
     fn adopt_misspelling<'d>(
         &mut self,

@@ -111,9 +111,7 @@ impl Reader<'_, '_> {
             }
             _ => {}
         }
-        if !item.has_expressions() {
-            self.cap_length(&item.place(), item.text(), &caps::PARAMETER_VALUE);
-        }
+        self.cap(&item.place(), item.literal_characters().count(), &caps::PARAMETER_VALUE);
         Some(item)
     }
 
@@ -121,6 +119,8 @@ impl Reader<'_, '_> {
         let is_chunked = kind == TaskParameterType::ChunkInt;
         if is_chunked {
             self.require_any(parameter, &["chunks"]);
+        } else {
+            self.refuse_null(parameter, "chunks");
         }
         let field = parameter.get("chunks")?;
         if !is_chunked {

@@ -78,7 +78,14 @@ impl Reader<'_, '_> {
         };
         let Node::Scalar(scalar) = field.node else { return self.mismatch(field, expected) };
         let kind = match (scalar.kind, number) {
-            (ScalarKind::String, _) if scalar.text.contains("{{") => return self.format_string(field),
+            (ScalarKind::String, _) if scalar.text.contains("{{") => {
+                let computed = self.format_string(field)?;
+                // No value of its expressions can make a number of "{{ Param.Minutes }}m".
+                if !computed.literal_characters().any(|c| c.is_alphabetic() && !matches!(c, 'e' | 'E')) {
+                    return Some(computed);
+                }
+                None
+            }
             (ScalarKind::Float(_), Number::Any) => Some(scalar.kind),
             (ScalarKind::String, Number::Any) => scalar.text.trim().parse().ok().map(ScalarKind::Float),
             _ => lenient_integer(scalar).map(ScalarKind::Int),
