@@ -57,7 +57,7 @@ impl<'f> WorkflowFile<'f> {
     }
 
     fn is_masked(&self, scalar: &Scalar) -> bool {
-        scalar.style == Style::Plain && self.masked.contains(&scalar.span)
+        matches!(scalar.style, Style::Plain | Style::Typed) && self.masked.contains(&scalar.span)
     }
 
     /// The text of a key or a value.

@@ -1,12 +1,12 @@
 //! Assembles a tree from a parser's events, without recursion.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use jobexpr_vm::excerpt;
 
 use super::limits::{self, MAX_DEPTH, MAX_NODES};
-use super::{Entry, Node, Scalar, Span, Style, SyntaxError};
+use super::{Entry, Node, Rule, Scalar, Span, Style, SyntaxError};
 
 /// What to do when a map has the same key twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +55,7 @@ pub(super) struct Builder {
     /// The children of every open collection, outermost first. A map's alternate between key and value.
     children: Vec<Node>,
     nodes_added: usize,
-    errors: Vec<SyntaxError>,
+    errors: Vec<(Rule, SyntaxError)>,
 }
 
 impl Builder {
@@ -104,10 +104,15 @@ impl Builder {
 
     /// Notes a fault that does not stop the parse.
     pub(super) fn report(&mut self, span: Span, message: impl Into<String>) {
-        self.errors.push(SyntaxError::new(span, message));
+        self.report_as(Rule::Syntax, span, message);
     }
 
-    pub(super) fn into_errors(self) -> Vec<SyntaxError> {
+    /// As [`Self::report`], for what breaks some other rule than that of syntax.
+    pub(super) fn report_as(&mut self, rule: Rule, span: Span, message: impl Into<String>) {
+        self.errors.push((rule, SyntaxError::new(span, message)));
+    }
+
+    pub(super) fn into_errors(self) -> Vec<(Rule, SyntaxError)> {
         self.errors
     }
 
@@ -132,8 +137,8 @@ impl Builder {
         if may_repeat_a_key(&entries) {
             entries = self.without_repeats(entries);
         }
-        if let Some(position) = entries.iter().position(is_merge) {
-            self.merge(&mut entries, position);
+        if entries.iter().any(is_merge) {
+            entries = self.merged(&entries);
         }
         Ok(entries.into())
     }
@@ -143,7 +148,7 @@ impl Builder {
         let mut unique = Vec::with_capacity(entries.len());
         for entry in entries {
             let position = *positions.entry(Arc::clone(&entry.key.text)).or_insert(unique.len());
-            if position == unique.len() {
+            if position == unique.len() || is_merge(&entry) {
                 unique.push(entry);
             } else if self.repeated_keys == RepeatedKeys::KeepLast {
                 unique[position] = entry;
@@ -158,23 +163,44 @@ impl Builder {
         unique
     }
 
-    /// Replaces the `<<` entry with those of the maps it names. The map's own keys win, then earlier maps'.
-    fn merge(&mut self, entries: &mut Vec<Entry>, position: usize) {
-        let Entry { key, value } = entries.remove(position);
-        let sources = match &value {
-            Node::List(items, _) => &items[..],
-            single => std::slice::from_ref(single),
-        };
-        let mut taken: HashSet<&str> = entries.iter().map(|entry| &*entry.key.text).collect();
+    /// Replaces each `<<` entry with those of the maps it names. The map's own keys win, then earlier maps'.
+    /// Parsers disagree on which of two `<<` entries wins, so those may not offer the same key.
+    fn merged(&mut self, entries: &[Entry]) -> Vec<Entry> {
+        // For each key, the position of the `<<` that gave it, if one did.
+        let mut origins: HashMap<&str, Option<usize>> =
+            entries.iter().map(|entry| (&*entry.key.text, None)).collect();
         let mut merged = Vec::new();
-        for source in sources {
-            if let Node::Map(offered, _) = source {
-                merged.extend(offered.iter().filter(|entry| taken.insert(&entry.key.text)).cloned());
-            } else {
-                self.report(key.span, format!("'<<' merges maps, but found {}", source.description()));
+        for (position, entry) in entries.iter().enumerate() {
+            let sources = match &entry.value {
+                _ if !is_merge(entry) => {
+                    merged.push(entry.clone());
+                    continue;
+                }
+                Node::List(items, _) => &items[..],
+                single => std::slice::from_ref(single),
+            };
+            for source in sources {
+                let Node::Map(offered, _) = source else {
+                    self.report(
+                        entry.key.span,
+                        format!("'<<' merges maps, but found {}", source.description()),
+                    );
+                    continue;
+                };
+                for offer in offered.iter() {
+                    let origin = *origins.entry(&offer.key.text).or_insert_with(|| {
+                        merged.push(offer.clone());
+                        Some(position)
+                    });
+                    if origin.is_some_and(|origin| origin != position) {
+                        let key = excerpt(&offer.key.text);
+                        let cure = "write one, as in '<<: [*a, *b]', where the first map wins";
+                        self.report(entry.key.span, format!("two '<<' both give the key {key}; {cure}"));
+                    }
+                }
             }
         }
-        entries.splice(position..position, merged);
+        merged
     }
 }
 

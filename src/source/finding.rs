@@ -44,7 +44,7 @@ impl Diagnostic {
         Self {
             rule,
             severity: if rule.level() == Level::Fatal { Severity::Error } else { Severity::Warning },
-            message: on_one_line(message).to_string().into(),
+            message: super::print::revealed(message).to_string().into(),
             field: on_one_line(&field.to_string()).to_string().into(),
             position: source.position(span.start()),
             end: source.position(span.end()),

@@ -15,7 +15,7 @@ pub(super) fn parse(text: &str, builder: &mut Builder) -> Result<Node, SyntaxErr
     loop {
         let (event, place) = parser.next_event().map_err(|error| with_advice(text, &error))?;
         let span = Span::new(place.range().start, place.range().end);
-        let plain = |kind| Scalar { kind, text: text[span.range()].into(), style: Style::Plain, span }.into();
+        let plain = |kind| Scalar { kind, text: text[span.range()].into(), style: Style::Typed, span }.into();
         let subtree = match event {
             Event::Null => plain(ScalarKind::Null),
             Event::Bool(truth) => plain(ScalarKind::Bool(truth)),

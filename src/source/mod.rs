@@ -23,6 +23,7 @@ mod tests;
 mod text;
 mod yaml;
 
+use std::fmt;
 use std::path::Path;
 
 pub(crate) use builder::RepeatedKeys;
@@ -37,6 +38,7 @@ pub(crate) use print::{on_one_line, printable, write_caret};
 pub use report::Report;
 pub(crate) use rules::{Level, Rule};
 pub(crate) use text::{Position, Source, Span};
+pub(crate) use yaml::Legacy;
 
 use builder::Builder;
 use silence::Silences;
@@ -53,10 +55,25 @@ pub(crate) enum DocumentFormat {
 impl DocumentFormat {
     /// JSON for a name that ends in `.json`, and YAML for any other.
     pub(crate) fn of_file(path: &Path) -> Self {
-        match path.extension() {
-            Some(extension) if extension.eq_ignore_ascii_case("json") => Self::Json,
-            _ => Self::Yaml,
+        Self::named_by(path).unwrap_or(Self::Yaml)
+    }
+
+    /// The syntax that a name which ends in `.json`, `.yaml` or `.yml` promises.
+    pub(crate) fn named_by(path: &Path) -> Option<Self> {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "json" => Some(Self::Json),
+            "yaml" | "yml" => Some(Self::Yaml),
+            _ => None,
         }
+    }
+}
+
+impl fmt::Display for DocumentFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Yaml => "YAML",
+            Self::Json => "JSON",
+        })
     }
 }
 
@@ -87,10 +104,11 @@ pub(crate) fn parse(format: DocumentFormat, findings: &mut Findings<'_>) -> Opti
     let mut errors = builder.into_errors();
     if let Err(fatal) = &root {
         // A fault that was passed over may stop the parse after all, as `{{ x }}/y` does.
-        errors.retain(|error| error.span.start() != fatal.span.start());
+        errors.retain(|(_, error)| error.span.start() != fatal.span.start());
+        errors.push((Rule::Syntax, fatal.clone()));
     }
-    for error in errors.iter().chain(root.as_ref().err()) {
-        findings.add(Rule::Syntax, error.span, &FieldPath::ROOT, &error.message);
+    for (rule, error) in errors {
+        findings.add(rule, error.span, &FieldPath::ROOT, error.message);
     }
     let root = root.ok()?;
     if format == DocumentFormat::Yaml {
@@ -104,5 +122,15 @@ pub(crate) fn parse_json(text: &str, repeated_keys: RepeatedKeys) -> Result<Node
     limits::check_size(text.len())?;
     let mut builder = Builder::new(repeated_keys);
     let root = json::parse(text, &mut builder);
-    builder.into_errors().into_iter().next().map_or(root, Err)
+    builder.into_errors().into_iter().next().map_or(root, |(_, error)| Err(error))
+}
+
+/// The first fault in the syntax of a file that some other program will read. What only [`parse`] refuses,
+/// such as a repeated key, a tag or deep nesting, is no fault here.
+pub(crate) fn syntax_error(format: DocumentFormat, text: &str) -> Option<SyntaxError> {
+    match format {
+        DocumentFormat::Yaml => yaml::syntax_error(text),
+        DocumentFormat::Json if serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok() => None,
+        DocumentFormat::Json => parse_json(text, RepeatedKeys::KeepLast).err(),
+    }
 }

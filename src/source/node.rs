@@ -44,6 +44,8 @@ pub(crate) enum ScalarKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Style {
     Plain,
+    /// Without quotes, but of a kind that no parser has to guess: after a YAML tag, or in JSON.
+    Typed,
     SingleQuoted,
     /// Also every JSON string.
     DoubleQuoted,

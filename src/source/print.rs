@@ -15,6 +15,29 @@ pub(crate) fn on_one_line(text: &str) -> impl Display {
     escape_controls(text, &[])
 }
 
+/// Whether a character shows as nothing or as a space, without being an ASCII space or a control character.
+pub(crate) fn is_invisible(character: char) -> bool {
+    character.is_whitespace() && !character.is_ascii() && !character.is_control()
+        || matches!(character, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}')
+}
+
+/// A character's name in the form `U+00A0`.
+pub(crate) fn code_point(character: char) -> impl Display {
+    fmt::from_fn(move |f| write!(f, "U+{:04X}", u32::from(character)))
+}
+
+/// `text` on one line, with each invisible character in the form `<U+00A0>`.
+pub(crate) fn revealed(text: &str) -> impl Display {
+    fmt::from_fn(move |f| {
+        text.split_inclusive(is_invisible).try_for_each(|part| match part.char_indices().next_back() {
+            Some((end, last)) if is_invisible(last) => {
+                write!(f, "{}<{}>", on_one_line(&part[..end]), code_point(last))
+            }
+            _ => on_one_line(part).fmt(f),
+        })
+    })
+}
+
 /// Writes two more lines: the line of `text` where `span` starts, and a caret under the span. Of a
 /// long line, only what is near the span is shown.
 pub(crate) fn write_caret(f: &mut fmt::Formatter<'_>, text: &str, span: Range<usize>) -> fmt::Result {

@@ -58,6 +58,8 @@ rules! {
     NotSearched "not-searched" Advice "A file or folder could not be read during the search of a folder.";
     BadComment "bad-comment" Advice "A `# jobexpr:` comment is malformed, or names a code that does not exist.";
     FailsWithDefaults "fails-with-defaults" Advice "The template fails when its parameters have their default values.";
+    RefusedYaml "refused-yaml" Refused "The YAML has a raw control character or an empty second document.";
+    PortableYaml "portable-yaml" Advice "YAML 1.1, which the Python tools read, takes a bare value or an anchor differently.";
     InvalidValue "invalid-value" Fatal "A field has a value that it cannot take.";
     Suspicious "suspicious" Advice "Something works, but is probably not what was meant.";
 
@@ -108,6 +110,10 @@ rules! {
     // Other languages.
     UnknownConstruct "unknown-construct" Advice "A justbuild construct is not built in, and is not named in capitals as a host's are.";
     PartlyChecked "partly-checked" Advice "A JX workflow has more rules than were checked; `--all-tasks` checks them all.";
+
+    // The tasks, when all are checked.
+    EmbeddedSyntax "embedded-syntax" Advice "An embedded file is named as JSON or YAML, but does not parse.";
+    RepeatedTasks "repeated-tasks" Advice "Tasks do the same work, because a task parameter is never used.";
 
     // Portability.
     PortableFloat "portable-float" Advice "The official tools do not all print this number the same way.";

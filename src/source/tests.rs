@@ -66,8 +66,11 @@ fn yaml_values() {
             ("a:\nb: |\n  x\n  y\nc: >-\n  x\n  y\n", "{a=null b='x\ny\n' c='x y'}"),
             ("- &a [1, &b x]\n- *a\n- *b", "[[1 'x'] [1 'x'] 'x']"),
             ("- &a {x: 1, y: 1}\n- {w: 0, <<: [*a, {x: 2, z: 2}], y: 3}", "[{x=1 y=1} {w=0 x=1 z=2 y=3}]"),
+            ("a: [\n  1,\n]\nb: 'x\ny'", "{a=[1] b='x y'}"),
+            ("%é é\n---\n!<tag:yaml.org,2002:str> 5", "'5'"),
+            ("<<: {a: 1}\n!!merge <<: {b: 2, c: 2}\nc: 3", "{a=1 b=2 c=3}"),
             ("'<<': 1", "{<<=1}"),
-            ("\u{feff}---\na: é {{ x }}\n---\n", "{a='é {{ x }}'}"),
+            ("\u{feff}---\na: é {{ x }}\n...\n", "{a='é {{ x }}'}"),
         ],
     );
 }
@@ -98,6 +101,14 @@ fn yaml_faults() {
             ("- !!int y", "1", "'!!int'"),
             ("&a [*a]", "1:5", "inside the value"),
             ("[a]: 1", "1:1", "a key cannot be a list"),
+            ("<<: {a: 1}\n<<: {a: 2}", "2:1", "both give the key 'a'"),
+            ("a: 1\n---\n", "2:1", "second, empty YAML document"),
+            ("%é é\n---\na: b: c", "3:5", "end of a key"),
+            ("a:\n  b: \"x\n  c: \"y\"", "2:6", "not closed"),
+            ("a:\n  b: 1\n\u{a0} c\nd: 1", "3:1", "U+00A0"),
+            ("a:\u{a0}1\nb: 2", "1:3", "U+00A0"),
+            ("a\u{200b}: 1\na\u{200b}: 2", "2:1", "'a<U+200B>'"),
+            ("a: é\u{1b}", "1:5", "U+001B"),
             ("<<: 1", "1:1", "merges maps"),
             ("a: 1\n\0b: 2", "2:1", "NUL"),
         ],
@@ -108,6 +119,14 @@ fn yaml_faults() {
 fn parsing_goes_on_after_unquoted_braces() {
     let (_, root, findings) = load("- {{ x }}\n- {{y}} # z\n", DocumentFormat::Yaml);
     assert_eq!((show(&root.unwrap()).as_str(), findings.len()), ("['{{ x }}' '{{y}}']", 2));
+}
+
+#[test]
+fn unprintable_characters_stay_in_their_values() {
+    let text = "- z\u{1b}z\n- \"\\tž\u{90}\n  \u{ffff}\"\n- | # \u{1}\n  z\n  \u{7f}\n";
+    let (_, root, findings) = load(text, DocumentFormat::Yaml);
+    assert_eq!(show(&root.unwrap()), "['z\u{1b}z' '\tž\u{90} \u{ffff}' 'z\n\u{7f}\n']");
+    assert_eq!(findings.iter().map(Diagnostic::code).collect::<Vec<_>>(), ["refused-yaml"]);
 }
 
 #[test]
@@ -157,6 +176,8 @@ fn spans_cover_just_the_value() {
         ("[1, {a: é}]  # c", "[1, {a: é}]"),
         ("\n  a: 1\n  b: [2] # c\n", "a: 1\n  b: [2]"),
         ("|\n  x\n\n", "|\n  x"),
+        ("&a # not | this\n  !!str >- # c\n\n  | x", ">- # c\n\n  | x"),
+        ("|", "|"),
     ];
     for (written, expected) in cases {
         let (source, root, _) = load(&format!("é: 1 # é\nk: {written}\nz: 1"), DocumentFormat::Yaml);
@@ -272,7 +293,7 @@ fn trees_can_be_shared_between_threads() {
 
 proptest! {
     #[test]
-    fn any_text_is_safe_to_load(text in r#"(\{\{|\}\}|: |- |\n|\n  |&a |\*a|<<|---|[\[\]{},"'\\|>#!?%é1u \t\r]){0,24}"#) {
+    fn any_text_is_safe_to_load(text in r#"(\{\{|\}\}|: |- |\n|\n  |&a |\*a|<<|---|[\[\]{},"'\\|>#!?%é1u\x1b\xa0 \t\r]){0,24}"#) {
         for format in [DocumentFormat::Yaml, DocumentFormat::Json] {
             let (source, root, findings) = load(&text, format);
             prop_assert!(root.is_some() || !findings.is_empty());

@@ -6,8 +6,9 @@ use super::symbols::Stage;
 use super::{Binder, Purpose};
 use crate::engine::PathFormat;
 use crate::openjd::model::{Action, EmbeddedFile, EndOfLine, Environment, EnvironmentScript};
-use crate::openjd::tasks::LineEnding;
+use crate::openjd::tasks::{LineEnding, file_fault};
 use crate::openjd::{caps, summary};
+use crate::source::Rule;
 
 impl<'c> Binder<'c, '_, '_> {
     pub fn environment(&mut self, environment: &'c Environment) -> summary::Environment {
@@ -43,6 +44,11 @@ impl<'c> Binder<'c, '_, '_> {
         }
         for (file, path) in script.files.iter().zip(paths) {
             let data = self.text(&file.data, Stage::Host).map(|data| self.line_ending(file).apply(data));
+            if self.purpose == Purpose::Audit
+                && let Some(fault) = data.as_ref().and_then(|data| file_fault(path, data))
+            {
+                self.report(Rule::EmbeddedSyntax, &file.data.place(), fault);
+            }
             summary.files.push(summary::File {
                 name: file.name.text.to_string(),
                 path: path.into(),

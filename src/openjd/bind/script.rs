@@ -3,13 +3,14 @@
 use jobexpr_compiler::{Binding, Expr, Symbol};
 use jobexpr_vm::text::write_text;
 use jobexpr_vm::types::{Shape, Types};
-use jobexpr_vm::{Span, Value};
+use jobexpr_vm::{Span, Value, unquoted_excerpt};
 
 use super::fields::{Part, Setting, list_item};
 use super::symbols::Stage;
 use super::{Binder, Purpose};
 use crate::openjd::model::{FormatString, Let, Step, StepScript};
-use crate::openjd::tasks::{Argument, Command, FilePlan, Origins, Plan, Probe, Space, Text};
+use crate::openjd::tasks::{Argument, Command, FilePlan, Origins, Plan, Probe, Reads, Space, Text};
+use crate::source::Rule;
 
 /// A plan as it is being made.
 #[derive(Default)]
@@ -21,6 +22,8 @@ struct Draft<'c> {
     /// that follow, numbered from `next_input`.
     probes: Option<Vec<Probe>>,
     next_input: usize,
+    /// For an audit, what the expressions without a probe read.
+    reads: Reads,
 }
 
 impl<'c> Draft<'c> {
@@ -75,6 +78,7 @@ impl<'c> Binder<'c, '_, '_> {
             let outer = self.symbols.enter();
             self.plan_script(&step.script, &paths, &mut audit);
             self.symbols.leave(outer);
+            self.report_repeats(step, &space, &mut audit);
         }
         let mut draft = draft();
         let command = self.plan_script(&step.script, &paths, &mut draft);
@@ -105,6 +109,20 @@ impl<'c> Binder<'c, '_, '_> {
         }
     }
 
+    /// Warns of each task parameter that makes tasks repeat by being unused.
+    fn report_repeats(&mut self, step: &Step, space: &Space, audit: &mut Draft<'c>) {
+        let (Some(definition), Some(probes)) = (&step.parameter_space, &audit.probes) else { return };
+        for (position, task) in std::mem::take(&mut audit.reads).repeats(probes, space) {
+            let name = &definition.parameters[position].name;
+            let message = format!(
+                "tasks 0 and {task} have the same command, arguments and files, because this parameter is \
+                 never used; use '{{{{Task.Param.{}}}}}' in the script, or remove the parameter",
+                unquoted_excerpt(&name.text),
+            );
+            self.report(Rule::RepeatedTasks, &name.place, message);
+        }
+    }
+
     fn check_script(&mut self, script: &'c StepScript) {
         self.lets(&script.lets, Stage::Host);
         let strings = [&script.on_run.command].into_iter().chain(script.files.iter().map(|file| &file.data));
@@ -130,6 +148,7 @@ impl<'c> Binder<'c, '_, '_> {
                 runnable: file.runnable,
                 ending: self.line_ending(file),
                 data,
+                place: file.data.place(),
             }
         });
         Command { program, args, files: files.collect(), timeout: None }
@@ -161,11 +180,13 @@ impl<'c> Binder<'c, '_, '_> {
 
     fn probe(&mut self, expr: Expr<'c>, defines: Option<usize>, draft: &mut Draft<'c>) {
         // If there is no room for a probe, the expression's error is still found when it is a task's first.
-        if let Some(probes) = &mut draft.probes
-            && (defines.is_some() || !expr.is_borrowed())
+        let Some(probes) = &mut draft.probes else { return };
+        if (defines.is_some() || !expr.is_borrowed())
             && let Some(program) = self.probe_program(expr)
         {
             probes.push(Probe { program, defines });
+        } else if expr.known().is_none() {
+            draft.reads.add_unprobed(expr.as_input());
         }
     }
 

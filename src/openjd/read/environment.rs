@@ -65,6 +65,7 @@ impl Reader<'_, '_> {
         let name = Name { text: entry.key.text.clone(), place: field.label() };
         self.check_identifier(&name);
         self.cap_length(&name.place, &name.text, &caps::VARIABLE_NAME);
+        self.check_bare_text(&name.place, &entry.key);
         if let ScalarKind::Bool(_) = entry.key.kind {
             self.advise_quotes(&Field { node: &Node::Scalar(entry.key.clone()), ..field.clone() });
         }

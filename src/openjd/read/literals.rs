@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::object::Field;
-use super::values::lenient_integer;
+use super::values::{Number, lenient_integer};
 use super::{Reader, caps};
 use crate::openjd::model::{JobParameter, Literal, ParameterType, name_in};
 use crate::source::{Node, Rule, Scalar, ScalarKind};
@@ -50,6 +50,15 @@ impl Reader<'_, '_> {
         role: Role,
     ) -> Scalar {
         let (place, text) = (field.place(), &scalar.text);
+        let scalar = &match kind {
+            ParameterType::Int => self.bare_number(&place, scalar, Number::Integer),
+            ParameterType::Float => self.bare_number(&place, scalar, Number::Any),
+            ParameterType::Bool => scalar.clone(),
+            _ => {
+                self.check_bare_text(&place, scalar);
+                scalar.clone()
+            }
+        };
         let advise = |reader: &mut Self, number: &dyn std::fmt::Display| {
             let message = format!("some official tools refuse a number written this way; write {number}");
             reader.report(Rule::PortableSchema, &place, message);

@@ -4,6 +4,7 @@
 //! has already said why, and its caller carries on without a word.
 
 mod action;
+mod bare;
 mod combination;
 mod dependencies;
 mod environment;

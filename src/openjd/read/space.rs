@@ -98,7 +98,14 @@ impl Reader<'_, '_> {
     }
 
     fn range_item(&mut self, field: &Field<'_>, kind: Option<TaskParameterType>) -> Option<FormatString> {
-        let item = self.format_string(field)?;
+        let item = match (field.node, kind) {
+            (Node::Scalar(scalar), Some(kind)) if kind.is_integer() || kind == TaskParameterType::Float => {
+                let number = if kind.is_integer() { Number::Integer } else { Number::Any };
+                let node = Node::Scalar(self.bare_number(&field.place(), scalar, number));
+                self.format_string(&Field { node: &node, ..field.clone() })?
+            }
+            _ => self.format_string(field)?,
+        };
         match kind {
             Some(TaskParameterType::String | TaskParameterType::Path) => self.advise_quotes(field),
             Some(kind) if kind.is_integer() && is_range_text(item.text()) && item.bare_value().is_none() => {

@@ -5,13 +5,16 @@ use std::sync::Arc;
 use super::object::{Field, Object};
 use super::{Reader, caps};
 use crate::openjd::model::{FormatString, Place};
-use crate::source::{Node, Rule, Scalar, ScalarKind, Style};
+use crate::source::{Legacy, Node, Rule, Scalar, ScalarKind, Style};
 
 impl Reader<'_, '_> {
     /// A string, or a bare number or boolean taken as its text. The caller decides whether that is a fault.
     pub(super) fn text<'d>(&mut self, field: &Field<'d>) -> Option<&'d Scalar> {
         let cause = match field.node {
-            Node::Scalar(scalar) if scalar.kind != ScalarKind::Null => return Some(scalar),
+            Node::Scalar(scalar) if scalar.kind != ScalarKind::Null => {
+                self.check_bare_text(&field.place(), scalar);
+                return Some(scalar);
+            }
             Node::Scalar(_) => "no value; put the text in quotes, even if it is empty",
             Node::Map(entries, _) if entries.len() == 1 && !entries[0].key.is_quoted() => {
                 "a map; if this is text with ': ' in it, put it in quotes"
@@ -40,10 +43,12 @@ impl Reader<'_, '_> {
 
     /// Reports a bare number or boolean.
     pub(super) fn require_quotes(&mut self, field: &Field<'_>) {
-        if let Some(Scalar { text, .. }) = bare_scalar(field.node) {
+        if let Some(scalar @ Scalar { text, .. }) = bare_scalar(field.node) {
             let found = field.node.description();
+            // To YAML 1.1, and so to the Python tools, `08` and `1e3` are text.
+            let is_legacy_text = scalar.legacy_reading() == Some(Legacy::String);
             self.report(
-                Rule::NotText,
+                if is_legacy_text { Rule::PortableYaml } else { Rule::NotText },
                 &field.place(),
                 format!("expected a string, found {found}; write \"{text}\""),
             );

@@ -77,6 +77,7 @@ impl Reader<'_, '_> {
             Number::Any => "a number",
         };
         let Node::Scalar(scalar) = field.node else { return self.mismatch(field, expected) };
+        let scalar = &self.bare_number(&field.place(), scalar, number);
         let kind = match (scalar.kind, number) {
             (ScalarKind::String, _) if scalar.text.contains("{{") => {
                 let computed = self.format_string(field)?;

@@ -1,4 +1,4 @@
-//! Finding every expression that fails for some task.
+//! Finding every expression that fails for some task, and every embedded file that does not parse.
 //!
 //! A task's one program stops at its first error. For a task that has one, each expression is run
 //! by itself. Those that read a binding which failed are passed over.
@@ -11,9 +11,10 @@ use jobexpr_vm::{Arena, Budget, Error, Frozen, Inputs, Machine, Program, Value};
 
 use super::Plan;
 use super::space::Cursor;
+use super::syntax::FileCheck;
 use crate::engine::Limits;
 use crate::output::{Block, TaskError, Worker, run_in_order};
-use crate::source::{Diagnostic, SourceFile};
+use crate::source::{Diagnostic, Rule, SourceFile};
 
 /// One expression of a step's script.
 pub struct Probe {
@@ -22,22 +23,42 @@ pub struct Probe {
     pub defines: Option<usize>,
 }
 
-/// The failures of each expression, by the position of its probe. The position after the last probe
-/// stands for failures that no probe has, such as that of the expressions together.
+/// The failures among some tasks.
 #[derive(Default)]
-struct Failures(BTreeMap<usize, Failure>);
+struct Failures {
+    /// By the position of the expression's probe. The position after the last probe stands for failures
+    /// that no probe has, such as that of the expressions together.
+    expressions: Tally<Error>,
+    /// By the position of the embedded file.
+    files: Tally<String>,
+}
 
-#[derive(Clone)]
-struct Failure {
+/// For each of several things, how many tasks it fails in, and how it does in the first.
+struct Tally<Fault>(BTreeMap<usize, Failure<Fault>>);
+
+struct Failure<Fault> {
     first_task: u64,
-    first_error: Error,
+    first_fault: Fault,
     count: u64,
 }
 
-impl Failures {
-    /// Counts failures that come after all of those so far.
-    fn add(&mut self, probe: usize, later: Failure) {
-        self.0.entry(probe).and_modify(|known| known.count += later.count).or_insert(later);
+impl<Fault> Default for Tally<Fault> {
+    fn default() -> Self {
+        Self(BTreeMap::new())
+    }
+}
+
+impl<Fault: Clone> Tally<Fault> {
+    /// Counts failures that start at `task`, after all of those so far.
+    fn add(&mut self, position: usize, task: u64, count: u64, fault: impl FnOnce() -> Fault) {
+        let first = || Failure { first_task: task, first_fault: fault(), count: 0 };
+        self.0.entry(position).or_insert_with(first).count += count;
+    }
+
+    fn extend(&mut self, later: &Self) {
+        for (&position, failure) in &later.0 {
+            self.add(position, failure.first_task, failure.count, || failure.first_fault.clone());
+        }
     }
 }
 
@@ -48,30 +69,53 @@ impl Block for Failures {
     }
 
     fn clear(&mut self) {
-        self.0.clear();
+        *self = Self::default();
     }
 }
 
 /// The findings of one step.
 pub fn audit(plan: &Plan, file: &SourceFile, limits: Limits, threads: usize) -> Vec<Diagnostic> {
     let (total, mut all) = (plan.space.count(), Failures::default());
-    let auditor = || Auditor { plan, machine: Machine::new(limits.0), cursor: None };
+    let auditor = || {
+        let files = plan.command.files.iter().enumerate();
+        let files = files.filter_map(|(position, file)| Some((position, FileCheck::new(file)?))).collect();
+        Auditor { plan, machine: Machine::new(limits.0), cursor: None, files }
+    };
     let outcome = run_in_order(0..total, threads, auditor, &mut |block| {
-        block.0.iter().for_each(|(&probe, failure)| all.add(probe, failure.clone()));
+        all.expressions.extend(&block.expressions);
+        all.files.extend(&block.files);
         Ok(())
     });
     debug_assert!(outcome.is_ok(), "an audit counts failures, and does not stop at them");
 
     let mut described = HashMap::new();
-    let findings = all.0.into_values().map(|Failure { first_task, first_error, count }| {
-        let task = described.entry(first_task).or_insert_with(|| {
-            let cursor = plan.space.cursor(first_task);
+    let mut describe = |task: u64| {
+        let description = described.entry(task).or_insert_with(|| {
+            let cursor = plan.space.cursor(task);
             let parameters: Vec<_> = plan.parameters_at(&cursor).take(TaskError::SHOWN + 1).collect();
-            TaskError::describe(&plan.name, first_task, &parameters)
+            TaskError::describe(&plan.name, task, &parameters)
         });
-        plan.finding(file, &first_error, &format!("{count} of {total} tasks fail; the first is {task}"))
-    });
-    findings.collect()
+        description.clone()
+    };
+    let mut findings = Vec::new();
+    for Failure { first_task, first_fault, count } in all.expressions.0.into_values() {
+        let preface = format!("{count} of {total} tasks fail; the first is {}", describe(first_task));
+        findings.push(plan.finding(file, &first_fault, &preface));
+    }
+    for (position, Failure { first_task, first_fault, count }) in all.files.0 {
+        let (task, place) = (describe(first_task), &plan.command.files[position].place);
+        let message = format!(
+            "{count} of {total} tasks get a file that does not parse; the first is {task}: {first_fault}"
+        );
+        findings.push(Diagnostic::new(
+            Rule::EmbeddedSyntax,
+            &file.source,
+            place.span,
+            &place.field,
+            &message,
+        ));
+    }
+    findings
 }
 
 /// One thread of an audit.
@@ -80,6 +124,8 @@ struct Auditor<'p> {
     machine: Machine,
     /// The next task.
     cursor: Option<Cursor<'p>>,
+    /// The embedded files that should parse, each with its position.
+    files: Vec<(usize, FileCheck<'p>)>,
 }
 
 impl Worker for Auditor<'_> {
@@ -90,16 +136,25 @@ impl Worker for Auditor<'_> {
     }
 
     fn write_next(&mut self, failures: &mut Failures) -> Result<bool, TaskError> {
-        let Self { plan, machine, cursor: Some(cursor) } = self else { return Ok(false) };
+        let Self { plan, machine, cursor: Some(cursor), files } = self else { return Ok(false) };
         let limits = machine.limits;
         let outcome = machine.run(&plan.program, &*cursor).and_then(|outcome| plan.results(outcome, limits));
-        if let Some(overall) = outcome.err() {
-            let mut errors = probe_task(plan, cursor, machine);
-            if errors.is_empty() {
-                errors.push((plan.probes.len(), overall));
+        match outcome {
+            Ok(results) => {
+                for (position, file) in files {
+                    if !file.passes(results) {
+                        failures.files.add(*position, cursor.index(), 1, || file.fault());
+                    }
+                }
             }
-            for (probe, first_error) in errors {
-                failures.add(probe, Failure { first_task: cursor.index(), first_error, count: 1 });
+            Err(overall) => {
+                let mut errors = probe_task(plan, cursor, machine);
+                if errors.is_empty() {
+                    errors.push((plan.probes.len(), overall));
+                }
+                for (probe, error) in errors {
+                    failures.expressions.add(probe, cursor.index(), 1, || error);
+                }
             }
         }
         cursor.advance();

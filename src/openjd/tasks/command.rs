@@ -5,6 +5,8 @@ use std::sync::Arc;
 use jobexpr_vm::Value;
 use jobexpr_vm::text::{Sink, write_text};
 
+use crate::openjd::model::Place;
+
 /// What a task runs.
 pub struct Command {
     pub program: Text,
@@ -39,6 +41,8 @@ pub struct FilePlan {
     pub runnable: bool,
     pub ending: LineEnding,
     pub data: Text,
+    /// Where the template has the data.
+    pub place: Place,
 }
 
 /// Literal text, with some of the program's results in it.

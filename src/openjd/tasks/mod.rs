@@ -5,14 +5,18 @@ mod chunks;
 mod command;
 mod layout;
 mod plan;
+mod repeats;
 mod runner;
 mod space;
+mod syntax;
 mod task;
 
 pub(super) use audit::{Probe, audit};
 pub(super) use command::{Argument, Command, FilePlan, LineEnding, Text};
 pub(super) use layout::Writer;
 pub(super) use plan::{Origins, Plan};
+pub(super) use repeats::Reads;
 pub(super) use runner::Runner;
 pub(super) use space::{Axis, Space};
+pub(super) use syntax::file_fault;
 pub use task::{EmbeddedFile, Task, Tasks};

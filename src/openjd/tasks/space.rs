@@ -83,6 +83,20 @@ impl Space {
             .map_or(1, |dimension| if dimension.length == 1 { 0 } else { dimension.stride })
     }
 
+    /// The position of each parameter that has several values, and the first task with its second one.
+    pub fn varying(&self) -> impl Iterator<Item = (usize, u64)> {
+        let dimensions = self.dimensions.iter().enumerate();
+        dimensions
+            .filter(|(_, dimension)| dimension.length > 1)
+            .map(|(position, dimension)| (position, dimension.stride))
+    }
+
+    /// Whether the parameter at `position` has its first value in task `index`.
+    pub fn has_first_value(&self, position: usize, index: u64) -> bool {
+        let dimension = &self.dimensions[position];
+        (index / dimension.stride).is_multiple_of(dimension.length)
+    }
+
     /// The number of inputs that the space has numbers for.
     pub fn input_count(&self) -> usize {
         2 * self.dimensions.len()

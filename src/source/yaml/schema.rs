@@ -1,6 +1,6 @@
 //! The core schema (YAML 1.2, section 10.3): which scalars are not strings.
 
-use saphyr_parser::Tag;
+use granit_parser::Tag;
 
 use crate::source::ScalarKind;
 use crate::source::builder::Collection;
@@ -20,6 +20,9 @@ pub(super) fn resolve(text: &str) -> ScalarKind {
 
 /// The kind of a tagged scalar, if the tag is known and the text suits it.
 pub(super) fn resolve_tagged(text: &str, tag: &Tag) -> Option<ScalarKind> {
+    if is_merge(tag) {
+        return Some(ScalarKind::String);
+    }
     match (core_name(tag)?, resolve(text)) {
         ("!" | "str", _) => Some(ScalarKind::String),
         ("float", ScalarKind::Int(int)) => Some(ScalarKind::Float(int as f64)),
@@ -40,7 +43,12 @@ pub(super) fn suits_collection(tag: &Tag, collection: Collection) -> bool {
 
 /// `str` for `!!str` and so on, and `!` for the non-specific tag.
 fn core_name(tag: &Tag) -> Option<&str> {
-    (tag.is_yaml_core_schema() || (tag.handle.is_empty() && tag.suffix == "!")).then_some(&tag.suffix)
+    tag.core_suffix().or((tag.parts() == ("", "!")).then_some("!"))
+}
+
+/// Whether this is `!!merge`, which some tools write before each `<<`.
+pub(super) fn is_merge(tag: &Tag) -> bool {
+    tag.suffix_in_namespace("tag:yaml.org,2002:").is_some_and(|name| name == "merge")
 }
 
 fn number(text: &str) -> Option<ScalarKind> {
