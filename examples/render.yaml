@@ -30,7 +30,7 @@ steps:
             - "--camera={{ Task.Param.Camera }}"
             - "--output={{ Param.Out / Task.Param.Camera / (Param.Scene.stem + '.####.exr') }}"
             - "--frames={{ min(Task.Param.Frames) }}..{{ max(Task.Param.Frames) }}"
-            - "{{ ['--samples', 512] if Param.Quality == 'final' else null }}"
+            - "{{ ['--samples', '512'] if Param.Quality == 'final' else null }}"
           timeout: 7200
   - name: Review
     dependencies: [{dependsOn: Render}]
@@ -39,7 +39,7 @@ steps:
         - {name: Camera, type: STRING, range: "{{ Param.Cameras }}"}
     script:
       let:
-        - images = Param.Out / Task.Param.Camera / (Param.Scene.stem + '.%04d.exr')
+        - images = Param.Out / Task.Param.Camera / Param.Scene.stem
       actions:
         onRun: {command: bash, args: ["{{ Task.File.Encode }}"]}
       embeddedFiles:
@@ -48,5 +48,5 @@ steps:
           filename: encode.sh
           data: |
             set -euo pipefail
-            ffmpeg -framerate {{ Param.Fps }} -start_number {{ Param.Frames[0] }} -i {{ repr_sh(images) }} \
+            ffmpeg -framerate {{ Param.Fps }} -start_number {{ Param.Frames[0] }} -i {{ repr_sh(images) }}.%04d.exr \
               {{ repr_sh(Param.Out / (Task.Param.Camera + '.mov')) }}

@@ -30,6 +30,11 @@ pub trait Scope<'c> {
     fn why_missing(&self, _name: &str) -> Option<String> {
         None
     }
+
+    /// A symbol that differs from the unknown `name` only in its prefix, such as `Param.X` for `X`.
+    fn namesake(&self, _name: &str) -> Option<String> {
+        None
+    }
 }
 
 /// The names that an expression mentions.

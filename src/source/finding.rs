@@ -188,9 +188,19 @@ impl<'s> Findings<'s> {
     /// Takes over those of `findings` for which the official tools refuse the file, unless they have been
     /// found again. They hold whatever the parameters' values are.
     pub(crate) fn adopt_refusals(&mut self, findings: &[Diagnostic]) {
-        let known: HashSet<_> = self.found.iter().map(|finding| (finding.span, finding.rule)).collect();
         let refusals = findings.iter().filter(|finding| finding.rule.level() == Level::Refused);
+        // A refusal says more than a warning that the same code fails.
+        let places: HashSet<_> = refusals.clone().map(|finding| finding.span).collect();
+        self.found.retain(|finding| finding.rule != Rule::FailsIfReached || !places.contains(&finding.span));
+        let known: HashSet<_> = self.found.iter().map(|finding| (finding.span, finding.rule)).collect();
         self.found.extend(refusals.filter(|finding| !known.contains(&(finding.span, finding.rule))).cloned());
+    }
+
+    /// Takes over the advice among `findings`, except at places that have a finding already.
+    pub(crate) fn adopt_advice(&mut self, findings: &[Diagnostic]) {
+        let taken: HashSet<_> = self.found.iter().map(|finding| finding.span).collect();
+        let advice = findings.iter().filter(|finding| finding.rule.level() == Level::Advice);
+        self.found.extend(advice.filter(|finding| !taken.contains(&finding.span)).cloned());
     }
 
     /// The findings in the order of the file.

@@ -70,6 +70,7 @@ rules! {
     EvaluationError "evaluation-error" Fatal "An expression fails, as in a division by zero.";
     LimitExceeded "limit-exceeded" Fatal "One of jobexpr's limits is exceeded.";
     FailsIfReached "fails-if-reached" Advice "A branch of an expression fails whenever it is taken.";
+    RefusedIfReached "refused-if-reached" Refused "The body of a comprehension, or a later link of a comparison, fails whenever it is reached.";
 
     // The structure of a template.
     UnknownKey "unknown-key" Fatal "A map has a key that does not belong there.";
@@ -116,6 +117,9 @@ rules! {
     RepeatedTasks "repeated-tasks" Advice "Tasks do the same work, because a task parameter is never used.";
 
     // Portability.
+    PortableConversion "portable-conversion" Advice "An expression needs a conversion that the official tools do not make.";
+    PortableResult "portable-result" Advice "The official tools give this expression another value.";
+    PortableSize "portable-size" Advice "An expression or a format string is past a limit of the official tools.";
     PortableFloat "portable-float" Advice "The official tools do not all print this number the same way.";
 }
 

@@ -6,6 +6,8 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[cfg(feature = "cli")]
+mod examples;
 #[cfg(feature = "gcw")]
 mod gcw;
 #[cfg(any(feature = "gcw", feature = "just", feature = "jx", feature = "recipe"))]

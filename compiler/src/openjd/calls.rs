@@ -27,7 +27,11 @@ fn has_role(overload: &Overload, role: Role) -> bool {
 impl<'c> Lowering<'_, 'c> {
     pub fn operator(&mut self, name: &str, args: &[Expr<'c>], style: CallStyle, span: Span) -> Expr<'c> {
         match self.library.get(name) {
-            Some(overloads) => self.apply(overloads, args, style, span),
+            Some(overloads) => {
+                let call = self.apply(overloads, args, style, span);
+                self.compare_call(name, overloads, args, call);
+                call
+            }
             None => self.builder.raise(error!(Internal, "the library has no operator {name}"), span),
         }
     }
@@ -42,7 +46,11 @@ impl<'c> Lowering<'_, 'c> {
         let style = if receiver.is_some() { CallStyle::Method } else { CallStyle::Function };
         let (span, name_span, name) = (self.span(call), self.span(&name), &self.source[name]);
         match self.library.get(name).filter(|_| !name.starts_with("__")) {
-            Some(overloads) => self.apply(overloads, &args, style, span),
+            Some(overloads) => {
+                let call = self.apply(overloads, &args, style, span);
+                self.compare_call(name, overloads, &args, call);
+                call
+            }
             None => {
                 let error = self.unknown_function(name);
                 self.builder.raise(error, name_span)

@@ -56,6 +56,10 @@ impl<'s, 'u> Grammar<'s, 'u> {
                 refuse(expr, "the operator '~' is not supported")
             }
             Expr::UnaryOp(unary) => self.check(&unary.operand),
+            Expr::BinOp(binary) if binary.op == Operator::BitOr => refuse(
+                expr,
+                "the operator '|' is not supported; write 'or', or for a filter a call such as upper(x)",
+            ),
             Expr::BinOp(binary) if operator_name(binary.op).is_none() => {
                 refuse(expr, &format!("the operator '{}' is not supported", binary.op))
             }

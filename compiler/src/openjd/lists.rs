@@ -10,7 +10,7 @@ use ruff_python_ast as ast;
 use ruff_text_size::Ranged;
 
 use super::lower::{Lowering, may_be};
-use crate::{Expr, Item, Mode, SmallVec};
+use crate::{Expr, Item, Local, Mode, SmallVec};
 
 /// The one list type in `target`, if it has exactly one. Items are then coerced for it.
 fn target_list(target: Option<Types>) -> Option<Shape> {
@@ -32,7 +32,7 @@ fn as_items(types: Types) -> Result<Types> {
 }
 
 /// The item types of a list that holds an item of each of these types.
-fn common_items(items: &[Expr<'_>]) -> Result<Types> {
+pub fn common_items(items: &[Expr<'_>]) -> Result<Types> {
     let mut common = Types::NULL;
     for (position, item) in items.iter().enumerate() {
         let next = as_items(item.types).map_err(|error| error.at(item.span))?;
@@ -53,7 +53,18 @@ impl<'l, 'c> Lowering<'l, 'c> {
     pub fn list(&mut self, list: &ast::ExprList, target: Option<Types>) -> Expr<'c> {
         let typed = target_list(target);
         let item_target = typed.and_then(Shape::item).map(Types::of);
-        let items: SmallVec<_> = list.elts.iter().map(|item| self.lower_to(item, item_target)).collect();
+        let (mut items, mut as_written) = (SmallVec::new(), Vec::new());
+        for item in &list.elts {
+            let mark = self.mark();
+            let item = self.lower_to(item, item_target);
+            items.push(item);
+            if self.log.is_some() && !item.types.is_never() {
+                as_written.push(self.unconverted(item, mark));
+            }
+        }
+        if let Some(target) = item_target.filter(|_| self.log.is_some()) {
+            self.compare_list(&as_written, target);
+        }
         let types = match typed.map_or_else(|| common_items(&items).map(Types::lists), |list| Ok(list.into()))
         {
             Ok(types) => types,
@@ -89,7 +100,7 @@ impl<'l, 'c> Lowering<'l, 'c> {
         let variable_types = self.items_of(source);
         let (local, variable) = self.builder.local(variable_types, self.span(&clause.target));
 
-        let mark = self.builder.faults.mark();
+        let (mark, body_start) = (self.builder.faults.mark(), self.mark());
         let (filter, item) = if variable_types.is_never() {
             (None, self.unreachable(span))
         } else {
@@ -98,7 +109,8 @@ impl<'l, 'c> Lowering<'l, 'c> {
         let item_types =
             as_items(item.types).unwrap_or_else(|error| self.fault_in_items(error.at(item.span)));
         let filter_always_fails = filter.is_some_and(|filter| filter.types.is_never());
-        self.builder.faults.may_be_skipped(mark);
+        let fault = self.builder.faults.may_be_skipped(mark);
+        self.note_skippable(fault.as_ref());
 
         let mut body = self.builder.slice(&[Item::One(item)]);
         if let Some(condition) = filter {
@@ -125,6 +137,10 @@ impl<'l, 'c> Lowering<'l, 'c> {
             types,
             span,
         );
+        // The official tools run a loop whose items are all known, and refuse a fault in the body of any other.
+        if source.value().is_some() && filter.is_none_or(|filter| filter.outermost_free != Local::RUN_TIME) {
+            self.excuse_faults(body_start);
+        }
         match source.value() {
             Some(source)
                 if list.value().is_none()
@@ -196,8 +212,10 @@ impl<'l, 'c> Lowering<'l, 'c> {
                 break;
             }
             self.trials_left -= cost;
+            let log = self.log.take();
             let (filter, item) =
                 self.lower_loop_body(loop_body, self.builder.constant(item, self.span(loop_body.item)));
+            self.log = log;
             let is_undecided = filter.is_some_and(|filter| filter.value().is_none());
             if !is_undecided && let Err(error) = as_items(item.types) {
                 self.builder.faults.add(error.at(item.span));

@@ -54,7 +54,9 @@ impl<'c> Lowering<'_, 'c> {
             None => {
                 let mark = self.builder.faults.mark();
                 let expr = descend(|| lower(self));
-                (expr, self.builder.faults.may_be_skipped(mark))
+                let fault = self.builder.faults.may_be_skipped(mark);
+                self.note_skippable(fault.as_ref());
+                (expr, fault)
             }
         }
     }
@@ -85,8 +87,10 @@ impl<'c> Lowering<'_, 'c> {
 
     pub fn conditional(&mut self, choice: &ast::ExprIf, target: Option<Types>) -> Expr<'c> {
         let condition = self.condition(&choice.test);
+        let branches = self.mark();
         let (then, first) = self.when(condition, true, |this| this.lower_to(&choice.body, target));
         let (otherwise, second) = self.when(condition, false, |this| this.lower_to(&choice.orelse, target));
+        self.excuse_faults(branches);
         if let (Some(first), Some(second)) = (first, second) {
             let other = second.message().lines().next().unwrap_or_default();
             self.builder.faults.add(first.with_note(format_args!("the other branch fails too: {other}")));
@@ -100,10 +104,23 @@ impl<'c> Lowering<'_, 'c> {
         if operands.len() == 1 {
             return first;
         }
+        let mark = self.mark();
+        let whole = self.logic_after(first, operator, &operands[1..], span);
+        self.excuse_faults(mark);
+        whole
+    }
+
+    fn logic_after(
+        &mut self,
+        first: Expr<'c>,
+        operator: BoolOp,
+        others: &[ast::Expr],
+        span: Span,
+    ) -> Expr<'c> {
         let (truthy, falsy) = truthy_and_falsy_types(first);
         let stops_on = operator == BoolOp::Or;
         let kept_types = if stops_on { truthy } else { falsy };
-        let rest = |this: &mut Self| this.logic(operator, &operands[1..], span);
+        let rest = |this: &mut Self| this.logic(operator, others, span);
 
         let is_decided_by_type = truthy.is_never() != falsy.is_never();
         if first.types.is_within(Types::BOOL) && !is_decided_by_type {

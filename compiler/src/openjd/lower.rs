@@ -7,7 +7,9 @@ use ruff_python_ast::{self as ast, UnaryOp};
 use ruff_text_size::{Ranged, TextRange};
 
 use super::grammar::{operator_name, property_chain};
+use super::portability::{Difference, Log};
 use super::{literal, parse, span_of};
+use crate::spelling::did_you_mean;
 use crate::{Builder, Expr, Scope, Symbol, descend};
 
 /// The most loop iterations that the check of one expression tries.
@@ -37,6 +39,23 @@ impl<'c> Frontend<'_, 'c> {
             .map_err(|error| shifted(error, offset))
     }
 
+    /// As [`expression`](Self::expression), and adds to `differences` where the official tools differ.
+    pub fn compared_expression(
+        &mut self,
+        source: &str,
+        offset: usize,
+        target: Option<Types>,
+        differences: &mut Vec<Difference>,
+    ) -> Result<Expr<'c>> {
+        let mut lowering = Lowering { log: Some(Log::default()), ..self.lowering(source, offset) };
+        let lowered = parse::with_tree(source, None, |tree| {
+            lowering.compare_size(tree);
+            lowering.lower_to(tree, target)
+        });
+        differences.extend(lowering.log.into_iter().flat_map(|log| log.differences));
+        lowered.map_err(|error| shifted(error, offset))
+    }
+
     /// Lowers what a template without the `EXPR` extension allows between braces: one dotted name.
     pub fn reference(&mut self, source: &str, offset: usize) -> Result<Expr<'c>> {
         let start = offset + source.len() - source.trim_start().len();
@@ -47,7 +66,10 @@ impl<'c> Frontend<'_, 'c> {
                 && part.chars().all(|c| c.is_alphanumeric() || c == '_')
         };
         if !parts.iter().all(is_identifier) {
-            let advice = "add EXPR to the template's extensions to use expressions";
+            let advice = match parse::with_tree(source, None, |_| ()) {
+                Ok(()) => "add EXPR to the template's extensions to use expressions".to_owned(),
+                Err(error) => format!("nor is this an expression of the EXPR extension: {}", error.message()),
+            };
             return Err(error!(Syntax, "only a name such as Param.Frames may stand here; {advice}").at(span));
         }
         let name = parts.join(".");
@@ -72,6 +94,7 @@ impl<'c> Frontend<'_, 'c> {
             offset: offset as u32,
             variables: Vec::new(),
             trials_left: MAX_TRIALS,
+            log: None,
         }
     }
 }
@@ -82,11 +105,13 @@ pub(super) struct Lowering<'l, 'c> {
     pub library: &'l Library,
     pub scope: &'l dyn Scope<'c>,
     pub source: &'l str,
-    offset: u32,
+    pub offset: u32,
     /// The loop variables in scope, outermost first.
     pub variables: Vec<(&'l str, Expr<'c>)>,
     /// How many more iterations of loops over constants a check may try, in search of faults.
     pub trials_left: usize,
+    /// The differences from the official tools, if they are wanted.
+    pub log: Option<Log>,
 }
 
 impl<'c> Lowering<'_, 'c> {
@@ -151,6 +176,9 @@ impl<'c> Lowering<'_, 'c> {
             // Otherwise the memory that is counted would depend on static types.
             return self.builder.after(Cost::default(), expr, expr.span);
         }
+        if let Some(log) = &mut self.log {
+            log.converted.push(expr.types);
+        }
         let types = coerced_types(expr.types, target);
         if types.is_never() && expr.value().is_none() {
             self.builder.faults.add(error!(Type, "expected {target}, found {}", expr.types).at(expr.span));
@@ -206,9 +234,10 @@ impl<'c> Lowering<'_, 'c> {
 
     fn unknown_symbol(&mut self, name: &str, span: Span) -> Expr<'c> {
         let (scope, variables) = (self.scope, &self.variables);
-        let error = match scope.why_missing(name) {
-            Some(reason) => error!(Name, "{} is not available here: {reason}", excerpt(name)),
-            None => {
+        let error = match (scope.why_missing(name), scope.namesake(name)) {
+            (Some(reason), _) => error!(Name, "{} is not available here: {reason}", excerpt(name)),
+            (None, Some(meant)) => error!(Name, "unknown symbol {}; {}", excerpt(name), did_you_mean(&meant)),
+            (None, None) => {
                 let known = || scope.names().into_iter().chain(variables.iter().map(|variable| variable.0));
                 error!(Name, "unknown symbol {}{}", excerpt(name), self.builder.suggestion(name, known))
             }

@@ -9,12 +9,14 @@ mod literal;
 mod logic;
 mod lower;
 mod parse;
+mod portability;
 mod prescan;
 mod rows;
 
 pub use format::{Segment, format_string_usage, split_format_string};
 pub use lower::Frontend;
 pub use parse::usage;
+pub use portability::{Difference, DifferenceKind};
 
 use jobexpr_vm::Span;
 use ruff_text_size::Ranged;

@@ -40,10 +40,30 @@ pub fn usage(source: &str) -> Result<Usage> {
     with_tree(source, Some(&mut usage), |_| ()).map(|()| usage)
 }
 
+/// Whether `c` shows as a blank or not at all, and is not the white space of the grammar.
+fn is_invisible(c: char) -> bool {
+    // `escape_debug` escapes exactly the characters that have no glyph of their own, and a few of ASCII.
+    !c.is_ascii_whitespace() && !c.is_ascii_graphic() && c.escape_debug().len() > 1
+}
+
 fn syntax_error(source: &str, error: &ParseError) -> Error {
     let Span { start, end } = span_of(&error.location);
     let (start, end) = (source.floor_char_boundary(start as usize), source.ceil_char_boundary(end as usize));
     let rest = source[start..].trim_start();
+    if let Some(invisible) = source[start..].chars().next().filter(|&c| is_invisible(c)) {
+        let (code, end) = (u32::from(invisible), start + invisible.len_utf8());
+        let cure = if invisible.is_whitespace() { "replace it with a plain space" } else { "delete it" };
+        return error!(Syntax, "there is an invisible character here, U+{code:04X}; {cure}")
+            .at(Span::new(start, end));
+    }
+    let habit = match rest.chars().next() {
+        Some('$') => Some("a name takes no '$'; a shell's variable belongs outside the braces"),
+        Some('‘' | '’' | '“' | '”') => Some("this is a typographic quote; write ' or \""),
+        _ => None,
+    };
+    if let Some(habit) = habit {
+        return error!(Syntax, "{habit}").at(Span::new(start, end));
+    }
     let advice = [
         ("&&", "and"),
         ("||", "or"),
@@ -52,6 +72,7 @@ fn syntax_error(source: &str, error: &ParseError) -> Error {
         ("!", "not"),
         ("?", "a if c else b"),
         ("=", "=="),
+        ("~", "+"),
     ]
     .into_iter()
     .find(|(foreign, _)| rest.starts_with(foreign) && !rest.starts_with("!=") && !rest.starts_with("=="))

@@ -43,7 +43,7 @@ impl<'c> Binder<'c, '_, '_> {
             self.check_wrap_action(action);
         }
         for (file, path) in script.files.iter().zip(paths) {
-            let data = self.text(&file.data, Stage::Host).map(|data| self.line_ending(file).apply(data));
+            let data = self.file_data(&file.data).map(|data| self.line_ending(file).apply(&data));
             if self.purpose == Purpose::Audit
                 && let Some(fault) = data.as_ref().and_then(|data| file_fault(path, data))
             {

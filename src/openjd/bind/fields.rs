@@ -1,17 +1,19 @@
 //! Compiling one field, reporting its faults at their places, and evaluating it if that can be done.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use jobexpr_compiler::Expr;
-use jobexpr_compiler::openjd::{Frontend, Segment, split_format_string};
+use jobexpr_compiler::openjd::{DifferenceKind, Frontend, Segment, split_format_string};
 use jobexpr_vm::builtins::openjd::{Leniency, admit};
+use jobexpr_vm::text::write_text;
 use jobexpr_vm::types::{Base, Shape, Types};
-use jobexpr_vm::{Context, Error, Value, unmetered};
+use jobexpr_vm::{Context, Error, Span, Value, error, unmetered};
 
 use super::Binder;
 use super::symbols::Stage;
 use crate::openjd::model::{FormatString, Let};
-use crate::source::{Rule, ScalarKind, Severity};
+use crate::source::{self, Rule, ScalarKind, Severity};
 
 /// A part of a field that has been compiled.
 #[derive(Clone, Copy)]
@@ -28,24 +30,46 @@ pub struct Setting {
     pub is_planned: bool,
     /// Added to the spans of the code, to tell apart the fields of one program.
     pub offset: usize,
+    /// Whether the field is a `let` binding, whose value is used by others and not printed.
+    pub is_binding: bool,
 }
 
 impl From<Stage> for Setting {
     fn from(stage: Stage) -> Self {
-        Self { stage, is_planned: false, offset: 0 }
+        Self { stage, is_planned: false, offset: 0, is_binding: false }
     }
 }
+
+/// The target of an embedded file's `data`. As in the official tools, any value is printed there.
+pub const FILE_DATA: Types = Types::ANY;
 
 /// The target of an item in a list of `item`: null drops it, and a list is flattened.
 pub fn list_item(item: Shape) -> Types {
     Types::NULL | item.into() | Types::of(item).lists()
 }
 
+/// Narrows `range` past white space at its ends that the grammar does not know, such as a no-break space.
+/// The official tools trim it too.
+fn without_unusual_blanks(text: &str, range: Range<usize>) -> Range<usize> {
+    let source = &text[range.clone()];
+    let trimmed = source.trim();
+    if trimmed.len() == source.trim_ascii().len() {
+        return range;
+    }
+    let start = range.end - source.trim_start().len();
+    start..start + trimmed.len()
+}
+
 impl<'c> Binder<'c, '_, '_> {
-    fn report_fault(&mut self, field: &FormatString, offset: usize, severity: Severity, fault: &Error) {
-        let range = fault.span().map_or(0..field.text().len(), |span| span.range());
+    /// Where a span of the code of `field` is in the file. With no span, it is the whole field.
+    pub fn span_in_file(&self, field: &FormatString, offset: usize, span: Option<Span>) -> source::Span {
+        let range = span.map_or(0..field.text().len(), |span| span.range());
         let range = range.start.saturating_sub(offset)..range.end.saturating_sub(offset);
-        let span = field.span_of(self.findings.source(), range);
+        field.span_of(self.findings.source(), range)
+    }
+
+    fn report_fault(&mut self, field: &FormatString, offset: usize, severity: Severity, fault: &Error) {
+        let span = self.span_in_file(field, offset, fault.span());
         let message = fault.message().replace('\n', "; ");
         match severity {
             Severity::Error => self.findings.add(Rule::of_error(fault.kind()), span, &field.field, message),
@@ -63,6 +87,20 @@ impl<'c> Binder<'c, '_, '_> {
         self.report_fault(field, 0, Severity::Error, error);
     }
 
+    /// Reports braces that do not pair. The usual cure is an expression, which needs the EXPR extension.
+    fn report_braces(&mut self, field: &FormatString, fault: Error) {
+        let span = fault.span().unwrap_or_default();
+        let message = match &field.text()[span.range()] {
+            _ if self.symbols.has_expr => return self.report_error(field, &fault),
+            "{{" => "this '{{' is never closed; close it with '}}', or write literal braces apart, as '{ {'",
+            "}}" => {
+                r#"this '}}' closes nothing; keep literal braces apart, as '} }' in JSON or "${A:-"${B}"}" in a shell"#
+            }
+            _ => return self.report_error(field, &fault),
+        };
+        self.report_error(field, &error!(Syntax, "{message}").at(span));
+    }
+
     /// Compiles the expression at `range` of a field. One with a fault has no type.
     pub fn expression(
         &mut self,
@@ -71,22 +109,39 @@ impl<'c> Binder<'c, '_, '_> {
         setting: Setting,
         target: Option<Types>,
     ) -> Expr<'c> {
-        let Setting { stage, is_planned, offset } = setting;
-        let settings = self.settings(stage);
+        let Setting { stage, is_planned, offset, is_binding } = setting;
+        let (settings, compares) = (self.settings(stage), self.compares());
         self.symbols.stage = stage;
         let builder = if is_planned { &mut self.planner } else { &mut self.checker };
         builder.settings = settings;
         let library = if stage == Stage::Host { &self.host_library } else { &self.options.library };
         let mut frontend = Frontend { builder, library: &library.openjd, scope: &self.symbols };
+        let range = without_unusual_blanks(field.text(), range);
         let (source, start) = (&field.text()[range.clone()], offset + range.start);
+        let mut differences = Vec::new();
         let lowered = match self.symbols.has_expr {
+            true if compares => frontend.compared_expression(source, start, target, &mut differences),
             true => frontend.expression(source, start, target),
             // Without the EXPR extension, an expression is just a name, and the field is a string.
             false => frontend.reference(source, start),
         };
         let expr = lowered.unwrap_or_else(|fault| builder.raise(fault, Default::default()));
-        let findings = builder.faults.take();
+        let mut findings = builder.faults.take();
         let expr = if findings.errors.is_empty() { expr } else { builder.narrowed(expr, Types::NEVER) };
+        // The official validators know no values, so a fault that a value brings out is not theirs.
+        if self.purpose != super::Purpose::Check {
+            differences.retain(|difference| difference.kind != DifferenceKind::SkippableFault);
+        }
+        if findings.errors.is_empty() && !differences.is_empty() {
+            // One fault gets one finding.
+            let spans: HashSet<Span> = differences.iter().map(|difference| difference.span).collect();
+            findings.warnings.retain(|fault| fault.span().is_none_or(|span| !spans.contains(&span)));
+            let is_printed = !is_binding
+                && target.is_none_or(|target| target.admits(Shape::STRING) && !target.contains(Shape::RANGE));
+            let printed =
+                Span::new(start + source.len() - source.trim_start().len(), start + source.trim_end().len());
+            self.report_differences(field, offset, differences, is_printed.then_some(printed));
+        }
         findings.errors.iter().for_each(|fault| self.report_fault(field, offset, Severity::Error, fault));
         findings.warnings.iter().for_each(|fault| self.report_fault(field, offset, Severity::Warning, fault));
         expr
@@ -100,7 +155,8 @@ impl<'c> Binder<'c, '_, '_> {
         target: Types,
     ) -> Option<Vec<Part<'c>>> {
         let segments =
-            split_format_string(field.text()).map_err(|fault| self.report_error(field, &fault)).ok()?;
+            split_format_string(field.text()).map_err(|fault| self.report_braces(field, fault)).ok()?;
+        self.compare_format_string(field, &segments);
         let target = Some(target).filter(|_| segments.len() == 1);
         let parts = segments.into_iter().map(|segment| match segment {
             Segment::Text(range) => Part::Text(&field.text()[range]),
@@ -134,6 +190,13 @@ impl<'c> Binder<'c, '_, '_> {
 
     pub fn text(&mut self, field: &'c FormatString, stage: Stage) -> Option<&'c str> {
         self.value(field, stage, Types::STRING)?.as_str()
+    }
+
+    /// The contents of an embedded file.
+    pub fn file_data(&mut self, field: &'c FormatString) -> Option<String> {
+        let mut data = String::new();
+        write_text(&mut data, self.value(field, Stage::Host, FILE_DATA)?);
+        Some(data)
     }
 
     /// The values that one entry of a list of `shape` gives: none for null, and several for a list.
@@ -172,7 +235,7 @@ impl<'c> Binder<'c, '_, '_> {
         } else {
             unmetered(self.unbudgeted_arena(), self.settings(Stage::Create), conversion)
         };
-        converted.map_err(|fault| self.error(&field.place(), fault.message())).ok()
+        converted.map_err(|fault| self.report(Rule::InvalidValue, &field.place(), fault.message())).ok()
     }
 
     /// The number in a field that is resolved at submission, or null if the field evaluates to null.
@@ -186,7 +249,11 @@ impl<'c> Binder<'c, '_, '_> {
         let int = self.number(field, target)?.as_int()?;
         let count = u64::try_from(int).ok().filter(|&count| count >= least);
         if count.is_none() {
-            self.error(&field.place(), format!("this must be at least {least}, but is {int}"));
+            self.report(
+                Rule::InvalidValue,
+                &field.place(),
+                format!("this must be at least {least}, but is {int}"),
+            );
         }
         count
     }
@@ -199,9 +266,10 @@ impl<'c> Binder<'c, '_, '_> {
     pub fn lets(&mut self, lets: &'c [Let], stage: Stage) {
         for Let { name, expression } in lets {
             self.symbols.take_missing();
+            let setting = Setting { is_binding: true, ..stage.into() };
             let lowered = expression
                 .as_ref()
-                .map(|field| (field, self.expression(field, 0..field.text().len(), stage.into(), None)));
+                .map(|field| (field, self.expression(field, 0..field.text().len(), setting, None)));
             let value = lowered.and_then(|(field, expr)| self.evaluate(field, expr));
             self.symbols.define(
                 &*name.text,

@@ -8,6 +8,7 @@ mod definitions;
 mod environments;
 mod fields;
 mod parameters;
+mod portability;
 mod ranges;
 mod requirements;
 mod script;
@@ -69,6 +70,10 @@ pub(super) fn bind(template: &Template, options: &JobOptions, purpose: Purpose) 
         let mut binder = Binder::new(&workspace, options, purpose, &mut findings);
         let (summary, plans) = (binder.template(&loaded.model, &supplied), binder.plans);
         findings.adopt_refusals(loaded.warnings.diagnostics());
+        if purpose != Purpose::Expansion {
+            // The values may have decided a branch, whose warnings hold for other values.
+            findings.adopt_advice(loaded.warnings.diagnostics());
+        }
         Ok(Bound { summary, plans, warnings: loaded.file.report(findings.finish()).into_result()? })
     };
     let mut bound = bind_one(template)?;

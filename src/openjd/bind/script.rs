@@ -5,7 +5,7 @@ use jobexpr_vm::text::write_text;
 use jobexpr_vm::types::{Shape, Types};
 use jobexpr_vm::{Span, Value, unquoted_excerpt};
 
-use super::fields::{Part, Setting, list_item};
+use super::fields::{FILE_DATA, Part, Setting, list_item};
 use super::symbols::Stage;
 use super::{Binder, Purpose};
 use crate::openjd::model::{FormatString, Let, Step, StepScript};
@@ -28,7 +28,7 @@ struct Draft<'c> {
 
 impl<'c> Draft<'c> {
     fn setting(&mut self, field: &FormatString) -> Setting {
-        Setting { stage: Stage::Host, is_planned: true, offset: self.origins.add(field) }
+        Setting { is_planned: true, offset: self.origins.add(field), ..Stage::Host.into() }
     }
 
     /// The position of `expr` among the program's results.
@@ -105,7 +105,7 @@ impl<'c> Binder<'c, '_, '_> {
                 ));
             }
             Ok(_) => {}
-            Err(fault) => self.error(&step.name.place, fault.message()),
+            Err(fault) => self.report(Rule::of_error(fault.kind()), &step.name.place, fault.message()),
         }
     }
 
@@ -125,9 +125,10 @@ impl<'c> Binder<'c, '_, '_> {
 
     fn check_script(&mut self, script: &'c StepScript) {
         self.lets(&script.lets, Stage::Host);
-        let strings = [&script.on_run.command].into_iter().chain(script.files.iter().map(|file| &file.data));
+        let files = script.files.iter().map(|file| (&file.data, FILE_DATA));
         let args = script.on_run.args.iter().map(|arg| (arg, list_item(Shape::STRING)));
-        for (field, target) in strings.map(|field| (field, Types::STRING)).chain(args) {
+        for (field, target) in [(&script.on_run.command, Types::STRING)].into_iter().chain(files).chain(args)
+        {
             self.parts(field, Stage::Host.into(), target);
         }
     }
@@ -140,7 +141,7 @@ impl<'c> Binder<'c, '_, '_> {
         let args = script.on_run.args.iter().flat_map(|arg| self.plan_argument(arg, draft)).collect();
         let files = script.files.iter().zip(paths).map(|(file, &path)| {
             let setting = draft.setting(&file.data);
-            let parts = self.parts(&file.data, setting, printable()).unwrap_or_default();
+            let parts = self.parts(&file.data, setting, FILE_DATA).unwrap_or_default();
             let data = self.plan_text(&file.data, &parts, draft);
             FilePlan {
                 name: file.name.text.clone(),

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use hashbrown::HashMap;
+use jobexpr_compiler::spelling::did_you_mean;
 use jobexpr_compiler::{Scope, Symbol};
 use jobexpr_vm::Value;
 use jobexpr_vm::types::Types;
@@ -119,12 +120,12 @@ impl<'c> Scope<'c> for Symbols<'c> {
         let has_any =
             |prefix: &str| self.history.iter().rev().take(1000).any(|(name, _)| name.starts_with(prefix));
         let exists = self.entries.contains_key(name);
-        Some(match name.split_once('.')? {
+        let reason = match name.split_once('.')? {
             ("Job" | "Step", "Name") if !self.has_expr => "it needs the EXPR extension".to_owned(),
             ("Job", "Name") => "the job's name cannot depend on itself".to_owned(),
             ("Step", "Name") => "this field is not inside a step".to_owned(),
             ("Param", parameter) if exists => {
-                format!("a path is mapped only on the worker host; use RawParam.{parameter}")
+                return Some(format!("a path is mapped only on the worker host; use RawParam.{parameter}"));
             }
             ("Session", _) if self.stage < Stage::Host => {
                 "this field is resolved at submission, before any session".to_owned()
@@ -135,7 +136,13 @@ impl<'c> Scope<'c> for Symbols<'c> {
             ("Task", _) if has_any("Env.") || !has_any("Task.") && name.starts_with("Task.Param") => {
                 "only the script of a step with a parameter space has task parameters".to_owned()
             }
-            ("Env", _) if !has_any("Env.") => {
+            ("Env" | "env" | "ENV" | "Environment", rest)
+                if !rest.contains('.') && rest != "File" && self.namesake(name).is_none() =>
+            {
+                "a template cannot read environment variables; let the command or its shell read them"
+                    .to_owned()
+            }
+            ("Env", rest) if rest.starts_with("File") && !has_any("Env.") => {
                 "only an environment's own script sees its embedded files".to_owned()
             }
             ("WrappedAction", _) if !has_any("WrappedAction.") => "only a wrap action has it".to_owned(),
@@ -145,6 +152,28 @@ impl<'c> Scope<'c> for Symbols<'c> {
             ("WrappedEnv", "Name") => "only 'onWrapEnvEnter' and 'onWrapEnvExit' have it".to_owned(),
             ("WrappedStep", "Name") => "only 'onWrapTaskRun' has it".to_owned(),
             _ => return None,
-        })
+        };
+        let hint = self.namesake(name).map(|meant| format!("; {}", did_you_mean(&meant)));
+        Some(reason + &hint.unwrap_or_default())
+    }
+
+    fn namesake(&self, name: &str) -> Option<String> {
+        const FILES: &[&str] = &["Task.File.", "Env.File."];
+        const RAW: &[&str] = &["Task.RawParam.", "RawParam."];
+        const ALL: &[&str] =
+            &["Task.Param.", "Param.", "RawParam.", "Task.File.", "Env.File.", "Session.", ""];
+        let (prefix, last) = name.rsplit_once('.').unwrap_or(("", name));
+        let prefixes = match prefix {
+            _ if prefix.ends_with("File") => FILES,
+            _ if prefix.ends_with("RawParam") => RAW,
+            "Job" | "Step" if last == "Name" => return None,
+            _ => ALL,
+        };
+        let is_visible =
+            |name: &String| self.entries.get(name).is_some_and(|entry| entry.stage <= self.stage);
+        // Of `Param.X` and `Task.Param.X`, the one that is closer to what was written.
+        let candidates = prefixes.iter().map(|prefix| format!("{prefix}{last}")).filter(is_visible);
+        let is_for_task = |name: &str| name.starts_with(['T', 't']) && name.contains('.');
+        candidates.min_by_key(|candidate| is_for_task(candidate) != is_for_task(name))
     }
 }
