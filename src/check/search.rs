@@ -37,9 +37,9 @@ impl Checker {
         let found = paths.into_iter().flat_map(|path| self.find(path.as_ref()));
         found.filter_map(move |found| match found {
             Ok(path) => {
-                let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
                 // The empty path is the folder of a bare file name.
                 let path = if path.as_os_str().is_empty() { Path::new(".") } else { &path };
+                let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
                 seen.insert(identity).then(|| self.check_path(path))
             }
             Err(warning) => Some(self.judge(Ok(warning))),

@@ -11,7 +11,7 @@ use super::bundle::Bundle;
 use super::summary::Summary;
 use super::{Job, JobOptions, model, read};
 use crate::engine::Compiler;
-use crate::source::{self, Diagnostic, Document, Findings, Report, SourceFile};
+use crate::source::{self, Diagnostic, Document, Findings, Report, Rule, SourceFile};
 
 /// An OpenJD job template or environment template in which checking found no error. It is cheap to
 /// clone.
@@ -95,9 +95,9 @@ impl Template {
         };
         let bundle = Bundle::find(folder)?;
         let loaded = Loaded::new(SourceFile::open(bundle.template)?, options)?;
-        let values = bundle.values.map(Document::open).transpose()?;
-        // A file that is empty, or has only comments, gives no values.
-        Ok(Self(Arc::new(Loaded { values: values.filter(|values| !values.root().is_null()), ..loaded })))
+        let values = bundle.values.map(SourceFile::open).transpose()?;
+        let values = values.filter(|file| !is_blank(file)).map(Document::parse).transpose()?;
+        Ok(Self(Arc::new(Loaded { values, ..loaded })))
     }
 
     /// Reads and checks YAML text.
@@ -167,7 +167,8 @@ impl Template {
         if self.is_environment() {
             return self.check(options);
         }
-        self.job(options, Purpose::Audit)?.audit(threads).into_result()
+        let job = self.job(options, Purpose::Audit)?;
+        job.warnings().related().iter().cloned().fold(job.audit(threads), Report::with_related).into_result()
     }
 
     /// The warnings, and what the defaults and the bundle's values bring out. A fault that needs only the
@@ -188,11 +189,11 @@ impl Template {
             tried.diagnostics().iter().filter(|found| !known.contains(&(found.span(), found.rule())))
         {
             let is_of_defaults = of_defaults.contains(&(finding.span(), finding.message()));
-            findings.push(if is_of_defaults {
-                finding.clone().blamed_on_defaults()
-            } else {
-                finding.clone()
-            });
+            if !is_of_defaults {
+                findings.push(finding.clone());
+            } else if !known.contains(&(finding.span(), Rule::FailsIfReached)) {
+                findings.push(finding.clone().blamed_on_defaults());
+            }
         }
         findings.sort_by_key(|finding| finding.span().start);
         self.0.file.report(findings)
@@ -221,6 +222,11 @@ impl fmt::Debug for Template {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Template").field("file", &self.0.file.name).finish_non_exhaustive()
     }
+}
+
+/// Whether a file has nothing but comments. Such a values file gives no values, and is no error.
+fn is_blank(file: &SourceFile) -> bool {
+    file.text().lines().map(str::trim).all(|line| line.is_empty() || line.starts_with('#'))
 }
 
 /// Checks a template with the settings of `compiler`.

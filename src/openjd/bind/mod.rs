@@ -78,7 +78,11 @@ pub(super) fn bind(template: &Template, options: &JobOptions, purpose: Purpose) 
     };
     let mut bound = bind_one(template)?;
     for (position, environment) in options.environments.iter().enumerate() {
-        let Summary { parameters, environments, .. } = bind_one(environment)?.summary;
+        let Bound { summary: Summary { parameters, environments, .. }, warnings, .. } =
+            bind_one(environment)?;
+        if !warnings.diagnostics().is_empty() {
+            bound.warnings = bound.warnings.with_related(warnings);
+        }
         bound.summary.environments.splice(position..position, environments);
         let known: BTreeSet<_> =
             bound.summary.parameters.iter().map(|parameter| parameter.name.clone()).collect();
