@@ -211,7 +211,7 @@ impl Template {
 
     fn job(&self, options: &JobOptions, purpose: Purpose) -> Result<Job, Report> {
         if self.is_environment() {
-            return Err(self.0.file.whole_error("an environment template has no tasks"));
+            return Err(self.0.file.whole_fault(Rule::WrongKind, "an environment template has no tasks"));
         }
         let bound = bind::bind(self, &*self.with_bundle_values(options)?, purpose)?;
         Ok(Job::new(self.0.file.clone(), bound, options.limits))

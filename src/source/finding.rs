@@ -158,14 +158,6 @@ impl<'s> Findings<'s> {
         self.source
     }
 
-    pub(crate) fn error(&mut self, span: Span, field: &FieldPath, message: impl Into<String>) {
-        self.add(Rule::InvalidValue, span, field, message);
-    }
-
-    pub(crate) fn warning(&mut self, span: Span, field: &FieldPath, message: impl Into<String>) {
-        self.add(Rule::Suspicious, span, field, message);
-    }
-
     /// Counts repeats too, so comparing it before and after some work tells whether that work met a fault.
     pub(crate) fn errors_raised(&self) -> usize {
         self.errors_raised
@@ -235,9 +227,9 @@ mod tests {
         let source = Source::new("a\né b");
         let field = FieldPath::ROOT.key("steps".into()).index(0).key("name".into());
         let mut findings = Findings::new(&source);
-        findings.error(Span::new(5, 6), &field, "bad \u{1b}[0m");
-        findings.error(Span::new(5, 6), &FieldPath::ROOT, "bad \u{1b}[0m");
-        findings.warning(Span::new(0, 1), &FieldPath::ROOT, "long");
+        findings.add(Rule::InvalidValue, Span::new(5, 6), &field, "bad \u{1b}[0m");
+        findings.add(Rule::InvalidValue, Span::new(5, 6), &FieldPath::ROOT, "bad \u{1b}[0m");
+        findings.add(Rule::SizeCap, Span::new(0, 1), &FieldPath::ROOT, "long");
         let lines: Vec<_> = findings.finish().iter().map(Diagnostic::to_string).collect();
         assert_eq!(lines, ["1:1: warning: long", r"2:3: error: steps[0].name: bad \u{1b}[0m"]);
     }

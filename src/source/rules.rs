@@ -155,7 +155,9 @@ mod tests {
         const HEAD: &str = "| Code | Level | Meaning |\n|---|---|---|\n";
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/checking.md");
         let page = std::fs::read_to_string(path).unwrap();
-        let (before, table) = page.split_once(HEAD).unwrap();
+        let (before, rest) = page.split_once(HEAD).unwrap();
+        let length = rest.split_inclusive('\n').take_while(|line| line.starts_with('|')).map(str::len).sum();
+        let (table, after) = rest.split_at(length);
         let mut rules = Rule::ALL.to_vec();
         rules.sort_by_key(|rule| (rule.level() as u8, rule.code()));
         let row = |rule: &Rule| {
@@ -164,7 +166,7 @@ mod tests {
         };
         let rows: String = rules.iter().map(row).collect();
         if std::env::var_os("UPDATE_DOCS").is_some() {
-            std::fs::write(path, format!("{before}{HEAD}{rows}")).unwrap();
+            std::fs::write(path, format!("{before}{HEAD}{rows}{after}")).unwrap();
         } else {
             assert_eq!(table, rows, "run `UPDATE_DOCS=1 cargo test --lib rules`");
         }

@@ -16,6 +16,7 @@ use jobexpr_vm::{Arena, Budget, Context, Limits, Machine, Program, Result, Value
 use super::Binder;
 use super::symbols::Stage;
 use crate::openjd::model::FormatString;
+use crate::source::Rule;
 
 /// The bytes that can be copied or scanned in the time of one operation.
 const BYTES_PER_OPERATION: usize = 64;
@@ -140,6 +141,8 @@ impl<'c> Binder<'c, '_, '_> {
     fn charge(&mut self, field: &FormatString, operations: u64, bytes: usize) -> Option<()> {
         self.require_budget()?;
         let charged = self.resources.budget.charge(operations, bytes);
-        charged.map_err(|error| self.error(&field.place(), error.message())).ok()
+        charged
+            .map_err(|error| self.report(Rule::of_error(error.kind()), &field.place(), error.message()))
+            .ok()
     }
 }

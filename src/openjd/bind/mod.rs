@@ -137,7 +137,7 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
     }
 
     fn error(&mut self, place: &Place, message: impl Into<String>) {
-        self.findings.error(place.span, &place.field, message);
+        self.report(Rule::InvalidValue, place, message);
     }
 
     fn report(&mut self, rule: Rule, place: &Place, message: impl Into<String>) {
@@ -192,7 +192,8 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
             };
             total = sum.checked_add(count);
             if total.is_none() {
-                self.error(
+                self.report(
+                    Rule::LimitExceeded,
                     &definition.name.place,
                     format!("with this step, the job has more than {} tasks", u64::MAX),
                 );
