@@ -8,4 +8,4 @@ steps:
     parameterSpace:
       taskParameterDefinitions:
         - {name: Frame, type: INT, range: "{{Param.Frames}}"}
-    script: {actions: {onRun: {command: render, args: ["{{Param.Scene}}"]}}}
+    script: {actions: {onRun: {command: render, args: ["{{Param.Scene}}", "{{Task.Param.Frame}}"]}}}
