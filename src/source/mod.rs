@@ -101,6 +101,7 @@ pub(crate) fn parse(format: DocumentFormat, findings: &mut Findings<'_>) -> Opti
         DocumentFormat::Yaml => yaml::parse(text, &mut builder),
         DocumentFormat::Json => json::parse(text, &mut builder),
     });
+    let root = root.map_err(|error| code_fence(text, error.span.start()).unwrap_or(error));
     let mut errors = builder.into_errors();
     if let Err(fatal) = &root {
         // A fault that was passed over may stop the parse after all, as `{{ x }}/y` does.
@@ -115,6 +116,12 @@ pub(crate) fn parse(format: DocumentFormat, findings: &mut Findings<'_>) -> Opti
         findings.source().set_silences(Silences::read(&root, findings));
     }
     Some(root)
+}
+
+/// A Markdown code fence at `offset`, as is left in text copied from a page.
+fn code_fence(text: &str, offset: usize) -> Option<SyntaxError> {
+    let message = "this is a Markdown code fence; remove the lines that start with '```'";
+    text.get(offset..)?.starts_with("```").then(|| SyntaxError::new(Span::new(offset, offset + 3), message))
 }
 
 /// Parses JSON that is not a file of its own, such as an option's value.

@@ -109,6 +109,8 @@ fn yaml_faults() {
             ("a:\u{a0}1\nb: 2", "1:3", "U+00A0"),
             ("a\u{200b}: 1\na\u{200b}: 2", "2:1", "'a<U+200B>'"),
             ("a: é\u{1b}", "1:5", "U+001B"),
+            ("```yaml\na: 1\n```", "1:1", "code fence"),
+            ("a: 1\nb\nc: 2", "2", "expected a key and ': '"),
             ("<<: 1", "1:1", "merges maps"),
             ("a: 1\n\0b: 2", "2:1", "NUL"),
         ],
@@ -150,6 +152,7 @@ fn json_faults() {
         DocumentFormat::Json,
         &[
             (" ", "1:1", "empty"),
+            ("```json\n1\n```", "1:1", "code fence"),
             ("[1,]", "1:3", "no comma"),
             ("[1 2]", "1:4", "',' or ']'"),
             ("[1}", "1:3", "',' or ']'"),

@@ -39,6 +39,9 @@ fn restatement(complaint: &ErrorKind) -> Option<&'static str> {
         ErrorKind::UnexpectedCharacter { character: '@' | '`' | '%' } => {
             "YAML allows no bare value to start with this character; put the value in quotes"
         }
+        ErrorKind::SimpleKeyExpected => {
+            "expected a key and ': '; if this line continues the text above, indent it more"
+        }
         ErrorKind::PlainScalarStartsWithDashFlowIndicator => "put this '-' in quotes",
         ErrorKind::CommentNotSeparated => "a comment needs a space before its '#'",
         _ => return None,
