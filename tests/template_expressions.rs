@@ -24,7 +24,8 @@ fn with_argument(arg: &Json, has_expr: bool) -> String {
          script: {{actions: {{onRun: {{command: run, args: [{arg}]}}}}}}"
     );
     let basic = "{name: N, type: INT}, {name: Out, type: PATH}";
-    let extended = "{name: On, type: BOOL}, {name: Frames, type: RANGE_EXPR}, {name: Ns, type: 'LIST[INT]'}";
+    let extended =
+        "{name: Fast, type: BOOL}, {name: Frames, type: RANGE_EXPR}, {name: Ns, type: 'LIST[INT]'}";
     match has_expr {
         true => template(&format!("{basic}, {extended}"), &step),
         false => template(basic, &step).replace("[EXPR, ", "["),
@@ -55,9 +56,9 @@ fn the_official_limits_on_size_are_exact() {
 #[test]
 fn a_value_that_skips_a_branch_does_not_hide_its_warning() {
     let loaded =
-        Template::parse(&with_argument(&"{{ ['-q', 5] if Param.On else null }}".into(), true)).unwrap();
+        Template::parse(&with_argument(&"{{ ['-q', 5] if Param.Fast else null }}".into(), true)).unwrap();
     for value in ["true", "false"] {
-        let report = loaded.check(&JobOptions::new().parameter("On", value)).unwrap();
+        let report = loaded.check(&JobOptions::new().parameter("Fast", value)).unwrap();
         assert_eq!(codes(report.diagnostics()), ["portable-conversion"]);
     }
 }
