@@ -185,13 +185,17 @@ impl Template {
             with_defaults.diagnostics().iter().map(|finding| (finding.span(), finding.message())).collect();
         let mut findings = self.warnings().diagnostics().to_vec();
         let known: HashSet<_> = findings.iter().map(|finding| (finding.span(), finding.rule())).collect();
+        // A path's default that is wrong as written would be reported again once it is joined.
+        let has_wrong_path = known.iter().any(|&(_, rule)| rule == Rule::PathDefault);
         for finding in
             tried.diagnostics().iter().filter(|found| !known.contains(&(found.span(), found.rule())))
         {
             let is_of_defaults = of_defaults.contains(&(finding.span(), finding.message()));
+            let is_repeat = known.contains(&(finding.span(), Rule::FailsIfReached))
+                || has_wrong_path && finding.rule() == Rule::ParameterValue;
             if !is_of_defaults {
                 findings.push(finding.clone());
-            } else if !known.contains(&(finding.span(), Rule::FailsIfReached)) {
+            } else if !is_repeat {
                 findings.push(finding.clone().blamed_on_defaults());
             }
         }

@@ -102,8 +102,7 @@ rules! {
     ParameterTypeConflict "parameter-type-conflict" Fatal "Two templates give one job parameter different types.";
     ParameterConflict "parameter-conflict" Refused "Two templates define one job parameter in ways that cannot be merged.";
     PathDefault "path-default" Refused "A path's default, as written, does not meet its constraints.";
-    ZeroLength "zero-length" Refused "A string parameter has a maxLength of 0.";
-    ParameterHint "parameter-hint" Refused "A job parameter's description, objectType or dataFlow breaks the schema.";
+    ParameterSchema "parameter-schema" Refused "A job parameter's definition breaks the schema in a way that changes no task.";
     UserInterface "user-interface" Refused "A job parameter's userInterface breaks the schema.";
     DrivePath "drive-path" Advice "A Windows path is taken as relative, and joined to a directory.";
     ParameterValue "parameter-value" Fatal "A job parameter's value does not fit its definition.";

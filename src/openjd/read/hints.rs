@@ -139,7 +139,7 @@ impl Reader<'_, '_> {
         constraints: &Constraints,
     ) -> Hints {
         let before = self.findings.so_far().len();
-        let mut hints = self.at_most(Rule::ParameterHint, |reader| Hints {
+        let mut hints = self.at_most(Rule::ParameterSchema, |reader| Hints {
             object_type: reader.path_hint(object, kind, "objectType", &ObjectType::NAMES),
             data_flow: reader.path_hint(object, kind, "dataFlow", &DataFlow::NAMES),
             ..Hints::default()
@@ -152,7 +152,7 @@ impl Reader<'_, '_> {
         hints.user_interface = object.get("userInterface").and_then(|field| {
             self.at_most(Rule::UserInterface, |reader| reader.user_interface(field, definition, is_sound))
         });
-        hints.description = self.at_most(Rule::ParameterHint, |reader| reader.description(object));
+        hints.description = self.at_most(Rule::ParameterSchema, |reader| reader.description(object));
         hints
     }
 
@@ -171,12 +171,12 @@ impl Reader<'_, '_> {
         key: &str,
         choices: &[(&str, T)],
     ) -> Option<T> {
-        let field = object.get(key)?;
         if matches!(kind, ParameterType::Path | ParameterType::ListPath) {
-            return self.choice(field, key, choices);
+            return self.choice(object.get(key)?, key, choices);
         }
+        let field = object.member(key)?;
         let message = format!("'{key}' applies only to paths; remove it, or change the type");
-        self.report(Rule::ParameterHint, &field.label(), message);
+        self.report(Rule::ParameterSchema, &field.label(), message);
         None
     }
 
@@ -192,6 +192,7 @@ impl Reader<'_, '_> {
         let keys = [&["control", "label", "groupLabel"], settings(kind).0].concat();
         let object = self.at_most(rule, |reader| reader.object(field, &[], &keys))?;
         let control = match object.get("control") {
+            Some(field) if field.node.as_str().is_none() => self.mismatch(field, "the name of a control"),
             Some(field) => self.at_most(rule, |reader| reader.choice(field, "control", controls(kind))),
             None => Some(definition.implied_control()),
         };

@@ -84,6 +84,9 @@ impl Reader<'_, '_> {
                     return Scalar { kind: ScalarKind::Int(int), ..scalar.clone() };
                 }
             }
+            (ParameterType::Bool, ScalarKind::String) if text.trim() != &**text => {
+                self.report(Rule::ParameterSchema, &place, "a boolean cannot have blanks around it");
+            }
             (ParameterType::Float, ScalarKind::String) if role == Role::Item => {
                 if let Some(float) = text.trim().parse::<f64>().ok().filter(|float| float.is_finite()) {
                     advise(self, &format_args!("{float:?}"));

@@ -23,6 +23,10 @@ fn constraint_keys(kind: ParameterType) -> &'static [&'static str] {
     }
 }
 
+fn is_text(kind: ParameterType) -> bool {
+    matches!(kind, ParameterType::String | ParameterType::Path)
+}
+
 fn type_name(kind: ParameterType) -> &'static str {
     ParameterType::NAMES.iter().find(|(_, known)| *known == kind).map_or("", |(name, _)| name)
 }
@@ -70,6 +74,7 @@ impl Reader<'_, '_> {
     fn constraints(&mut self, object: &Object<'_>, kind: ParameterType, role: Role) -> Constraints {
         let applicable = constraint_keys(kind);
         for key in CONSTRAINT_KEYS.iter().filter(|key| !applicable.contains(key)) {
+            self.refuse_null(object, key);
             if let Some(field) = object.get(key) {
                 let belongs_to_items = kind.item().is_some_and(|item| constraint_keys(item).contains(key));
                 let cure = if belongs_to_items { "move it under 'item'" } else { "remove it" };
@@ -78,10 +83,10 @@ impl Reader<'_, '_> {
             }
         }
         let get = |key| object.get(key).filter(|_| applicable.contains(&key));
-        let text_kind = Some(kind).filter(|kind| {
-            role == Role::Whole && matches!(kind, ParameterType::String | ParameterType::Path)
-        });
-        let (min_length, max_length) = self.length_bounds(get("minLength"), get("maxLength"), text_kind);
+        if role == Role::Whole && applicable.contains(&"allowedValues") {
+            self.check_null_allowed_values(object, kind);
+        }
+        let (min_length, max_length) = self.length_bounds(get("minLength"), get("maxLength"), kind, role);
         Constraints {
             min_length,
             max_length,
@@ -102,28 +107,36 @@ impl Reader<'_, '_> {
         if values.len() == items.len() { values } else { Vec::new() }
     }
 
-    /// `text_kind` is the type of a `STRING` or `PATH` parameter. The official validators check the bounds
-    /// of those alone.
+    fn check_null_allowed_values(&mut self, object: &Object<'_>, kind: ParameterType) {
+        if let Some(field) = object.member("allowedValues").filter(|field| field.node.is_null()) {
+            let rule = if is_text(kind) { Rule::PortableSchema } else { Rule::EmptyCollection };
+            self.report(rule, &field.label(), "'allowedValues' has no value; list some, or remove the key");
+        }
+    }
+
+    /// The official validators compare the two bounds only for a `STRING` or `PATH` parameter.
     fn length_bounds(
         &mut self,
         min: Option<&Field<'_>>,
         max: Option<&Field<'_>>,
-        text_kind: Option<ParameterType>,
+        kind: ParameterType,
+        role: Role,
     ) -> (Option<usize>, Option<usize>) {
         let bounds = (min.and_then(|field| self.length(field)), max.and_then(|field| self.length(field)));
-        match (bounds, max, text_kind) {
-            ((Some(least), Some(most)), Some(field), _) if least > most => {
+        let Some(place) = max.filter(|_| role == Role::Whole).map(Field::place) else { return bounds };
+        match bounds {
+            (Some(least), Some(most)) if least > most => {
                 let message = format!("'maxLength' is {most}, which is below 'minLength', {least}");
-                if text_kind.is_some() {
-                    self.report(Rule::ParameterConstraint, &field.place(), message);
+                if is_text(kind) {
+                    self.report(Rule::ParameterConstraint, &place, message);
                     return (None, None);
                 }
-                self.report(Rule::Suspicious, &field.place(), message);
+                self.report(Rule::Suspicious, &place, message);
             }
-            ((_, Some(0)), Some(field), Some(kind)) => {
+            (_, Some(0)) if is_text(kind) => {
                 let rule =
-                    if kind == ParameterType::String { Rule::ZeroLength } else { Rule::PortableSchema };
-                self.report(rule, &field.place(), "'maxLength' must be 1 or more");
+                    if kind == ParameterType::String { Rule::ParameterSchema } else { Rule::PortableSchema };
+                self.report(rule, &place, "'maxLength' must be 1 or more");
             }
             _ => {}
         }
