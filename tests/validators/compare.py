@@ -21,7 +21,16 @@ Finding = dict[str, str]
 LEAST_AGREEMENT = 0.998
 
 # The differences that are meant: a pattern for a line of this script's report, and the reason.
-EXPLAINED: list[tuple[str, str]] = []
+EXPLAINED = [
+    (
+        r"^one refuses: .*default: set to None \| pydantic: '[<>]' not supported",
+        "the pydantic validator crashes when it compares a null default with a bound",
+    ),
+    (
+        r"^both accept: text-parameters: .*fails-with-defaults.* maxLength",
+        "the default path is too long once it is made absolute, so submitting it would fail",
+    ),
+]
 
 
 def our_findings(binary: Path, mutants: list[Mutant]) -> list[list[Finding]]:
