@@ -67,6 +67,12 @@ fn an_environment_template_is_checked_with_the_job() {
 }
 
 #[test]
+fn a_default_that_is_refused_is_reported_once() {
+    let definition = "parameterDefinitions: [{name: Out, type: PATH, default: b, allowedValues: [/a]}]";
+    assert_eq!(codes(&(action("") + definition)), ["path-default"]);
+}
+
+#[test]
 fn options_decide_what_fails() {
     for (options, status, says) in [
         (&[][..], 0, "[fails-with-defaults]"),
@@ -74,6 +80,7 @@ fn options_decide_what_fails() {
         (&["--strict", "--ignore", "size-cap,fails-with-defaults"], 0, ""),
         (&["--strict", "-p", "Frames=1-5"], 0, ""),
         (&["--all-tasks"], 1, "error: "),
+        (&["-p", "{}"], 1, "error: "),
         (&["--ignore", "size-cup"], 2, "did you mean 'size-cap'?"),
         (&["--ignore", "unknown-parameter", "-p", "X=1"], 1, "--ignore unknown-parameter has no effect"),
     ] {

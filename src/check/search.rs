@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::error::Error;
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use ignore::WalkBuilder;
@@ -75,7 +76,10 @@ impl Checker {
             .build();
         let found = walk.filter_map(|entry| match entry {
             Ok(entry) => self.recognise(entry.path()),
-            Err(error) => error.is_io().then(|| Err(not_searched(folder, &error))),
+            Err(error) => {
+                let path = if let ignore::Error::WithPath { path, .. } = &error { path } else { folder };
+                error.io_error().map(|cause| Err(not_searched(path, &cause.kind())))
+            }
         });
         let found: Vec<_> = found.collect();
         // The user meant a bundle whose template is too broken to recognise, or is one that Git ignores.
@@ -103,12 +107,12 @@ impl Checker {
             Ok(file) => recognise::by_content(dialect, &file)
                 .then(|| Ok(bundle.filter(|_| Bundle::is_template(path)).unwrap_or(path).to_owned())),
             // A file that was read but is not text, or is too large, has no cause and is passed over.
-            Err(report) => report.source().map(|cause| Err(not_searched(path, cause))),
+            Err(report) => report.source().map(|cause| Err(not_searched(path, &cause))),
         }
     }
 }
 
-fn not_searched(path: &Path, cause: &dyn Error) -> Report {
+fn not_searched(path: &Path, cause: &dyn Display) -> Report {
     SourceFile::new(&path.to_string_lossy(), "")
         .whole_fault(Rule::NotSearched, &format!("not searched: {cause}"))
 }

@@ -24,6 +24,8 @@ use crate::source::{Document, Report, SourceFile};
 #[must_use]
 pub struct JobOptions {
     pub(super) parameters: BTreeMap<String, Given>,
+    /// Whether a document of values was given, even an empty one.
+    has_document: bool,
     pub(super) rules: Vec<PathMappingRule>,
     pub(super) session_directory: Option<String>,
     pub(super) current_directory: Option<PathBuf>,
@@ -77,7 +79,7 @@ impl JobOptions {
     ///
     /// It has neither form.
     pub fn parameters(self, document: &Document) -> Result<Self, Report> {
-        Ok(Written::all_in(document)?.into_iter().fold(self, Self::written))
+        Ok(Written::all_in(document)?.into_iter().fold(Self { has_document: true, ..self }, Self::written))
     }
 
     fn written(mut self, value: Written) -> Self {
@@ -146,8 +148,11 @@ impl JobOptions {
             .path_format(compiler.settings().path_format)
     }
 
-    /// Whether there is any value to put into a template.
+    /// Whether these options describe a submission, and are not just settings.
     pub(crate) fn has_values(&self) -> bool {
-        !self.parameters.is_empty() || !self.environments.is_empty() || !self.rules.is_empty()
+        self.has_document
+            || !self.parameters.is_empty()
+            || !self.environments.is_empty()
+            || !self.rules.is_empty()
     }
 }

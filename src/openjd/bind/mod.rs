@@ -136,10 +136,6 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
         Settings { path_format, revision: self.options.revision }
     }
 
-    fn error(&mut self, place: &Place, message: impl Into<String>) {
-        self.report(Rule::InvalidValue, place, message);
-    }
-
     fn report(&mut self, rule: Rule, place: &Place, message: impl Into<String>) {
         self.findings.add(rule, place.span, &place.field, message);
     }
