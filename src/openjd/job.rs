@@ -9,7 +9,7 @@ use jobexpr_vm::text::Sink;
 
 use super::bind::Bound;
 use super::summary::Summary;
-use super::tasks::{Plan, Runner, Tasks, Writer, audit};
+use super::tasks::{OwnedTask, Plan, Runner, Task, TaskIter, Tasks, Writer, audit};
 use crate::engine::Limits;
 use crate::output::{self, ExpandError, ExpandOptions, OutputFormat, TaskError, Worker};
 use crate::source::{Report, SourceFile};
@@ -63,6 +63,28 @@ impl Job {
         Tasks::new(Runner::new(self, output::clamp(positions, self.task_count())))
     }
 
+    /// The task at `position`; `None` past the end.
+    ///
+    /// # Errors
+    ///
+    /// An expression fails for this task.
+    pub fn task(&self, position: u64) -> Result<Option<OwnedTask>, TaskError> {
+        Ok(self.tasks(position..=position).next_task()?.map(Task::to_owned_task))
+    }
+
+    /// An iterator over the tasks, which owns a clone of the job. [`tasks`](Self::tasks) is faster where
+    /// no task needs to be kept.
+    pub fn iter(&self) -> TaskIter {
+        self.clone().into_iter()
+    }
+
+    /// The name of the step that has `position`, and the task's index in that step; `None` past the end.
+    /// It evaluates nothing.
+    pub fn locate(&self, position: u64) -> Option<(&str, u64)> {
+        let (plan, index) = (position < self.task_count()).then(|| self.plan_at(position))?;
+        Some((&plan.name, index))
+    }
+
     /// Writes the tasks that `options` selects, in order. This is the fastest way to get them.
     ///
     /// # Errors
@@ -78,7 +100,7 @@ impl Job {
     }
 
     /// The step that has `position`, and the task's index in it.
-    pub(super) fn locate(&self, position: u64) -> (&Plan, u64) {
+    pub(super) fn plan_at(&self, position: u64) -> (&Plan, u64) {
         let (index, end) = self.steps[self.steps.partition_point(|&(_, end)| end <= position)];
         let plan = &self.bound.plans[index];
         (plan, position - (end - plan.space.count()))

@@ -3,7 +3,9 @@
 mod audit;
 mod chunks;
 mod command;
+mod iter;
 mod layout;
+mod owned;
 mod plan;
 mod repeats;
 mod runner;
@@ -13,7 +15,9 @@ mod task;
 
 pub(super) use audit::{Probe, audit};
 pub(super) use command::{Argument, Command, FilePlan, LineEnding, Text};
+pub use iter::TaskIter;
 pub(super) use layout::Writer;
+pub use owned::OwnedTask;
 pub(super) use plan::{Origins, Plan};
 pub(super) use repeats::Reads;
 pub(super) use runner::Runner;

@@ -7,6 +7,7 @@ use jobexpr_vm::{Arena, Error, Inputs, Limits, Outcome, Program, Value};
 
 use super::layout::Layout;
 use super::space::Cursor;
+use super::task::Outline;
 use super::{Command, Probe, Space};
 use crate::openjd::model::FormatString;
 use crate::output::TaskError;
@@ -24,6 +25,7 @@ pub struct Plan {
     /// Each layout is made when it is first needed.
     json_layout: OnceLock<Layout<true>>,
     field_layout: OnceLock<Layout<false>>,
+    outline: OnceLock<Arc<Outline>>,
     pub probes: Vec<Probe>,
     origins: Origins,
     /// How many times a task has each result in it.
@@ -70,6 +72,7 @@ impl Plan {
             result_periods,
             json_layout: OnceLock::new(),
             field_layout: OnceLock::new(),
+            outline: OnceLock::new(),
             name,
             parameters,
             space,
@@ -88,6 +91,11 @@ impl Plan {
     #[inline]
     pub fn field_layout(&self) -> (&Layout<false>, &Command) {
         (self.field_layout.get_or_init(|| self.layout()), &self.command)
+    }
+
+    #[inline]
+    pub fn outline(&self) -> &Arc<Outline> {
+        self.outline.get_or_init(|| Arc::new(Outline::of(self)))
     }
 
     fn layout<const IS_JSON: bool>(&self) -> Layout<IS_JSON> {

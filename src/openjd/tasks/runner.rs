@@ -50,7 +50,7 @@ impl<'j> Runner<'j> {
                 (*plan, &*cursor)
             }
             current => {
-                let (plan, index) = self.job.locate(position);
+                let (plan, index) = self.job.plan_at(position);
                 self.memos.start(&plan.program.code);
                 (plan, &current.insert((plan, plan.space.cursor(index))).1)
             }

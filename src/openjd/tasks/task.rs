@@ -1,13 +1,14 @@
 //! Tasks as the library lends them.
 
 use std::fmt;
+use std::sync::Arc;
 
 use jobexpr_vm::text::Sink;
 use jobexpr_vm::text::quote::write_shell;
 
 use super::layout::Target;
 use super::runner::Evaluated;
-use super::{Plan, Runner, Writer};
+use super::{OwnedTask, Plan, Runner, Writer};
 use crate::output::TaskError;
 use crate::source::{on_one_line, printable};
 
@@ -19,14 +20,52 @@ pub struct Tasks<'j> {
     fields: Fields,
 }
 
+/// What all the tasks of a step have in common.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Outline {
+    pub step: Arc<str>,
+    pub parameters: Vec<Arc<str>>,
+    pub timeout: Option<u64>,
+    pub files: Vec<FileOutline>,
+}
+
+/// An embedded file, less its data.
+#[derive(PartialEq, Eq, Hash)]
+pub struct FileOutline {
+    pub name: Arc<str>,
+    pub path: String,
+    pub runnable: bool,
+}
+
+impl Outline {
+    pub fn of(plan: &Plan) -> Self {
+        let files = plan.command.files.iter().map(|file| FileOutline {
+            name: file.name.clone(),
+            path: file.path.clone(),
+            runnable: file.runnable,
+        });
+        Self {
+            step: plan.name.clone(),
+            parameters: plan.parameters.clone(),
+            timeout: plan.command.timeout,
+            files: files.collect(),
+        }
+    }
+}
+
 /// The strings of one task, end to end: its parameters, its command, its arguments, its files' data.
-#[derive(Default)]
-struct Fields {
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Fields {
     text: String,
     ends: Vec<usize>,
 }
 
 impl Fields {
+    /// About how many bytes it holds.
+    pub(super) fn size(&self) -> usize {
+        self.text.len() + size_of_val(&*self.ends)
+    }
+
     fn get(&self, position: usize) -> &str {
         let start = if position == 0 { 0 } else { self.ends[position - 1] };
         &self.text[start..self.ends[position]]
@@ -72,7 +111,7 @@ impl<'j> Tasks<'j> {
         self.fields.text.clear();
         self.fields.ends.clear();
         self.writer.write(&mut self.fields, plan.field_layout(), index, results);
-        Ok(Some(Task { plan, index, fields: &self.fields }))
+        Ok(Some(Task { outline: plan.outline(), index, fields: &self.fields }))
     }
 }
 
@@ -85,15 +124,15 @@ impl fmt::Debug for Tasks<'_> {
 /// A resolved task. It prints as a listing for people, with control characters escaped.
 #[derive(Clone, Copy)]
 pub struct Task<'t> {
-    plan: &'t Plan,
-    index: u64,
-    fields: &'t Fields,
+    pub(super) outline: &'t Arc<Outline>,
+    pub(super) index: u64,
+    pub(super) fields: &'t Fields,
 }
 
 impl<'t> Task<'t> {
     /// The name of its step.
     pub fn step(self) -> &'t str {
-        &self.plan.name
+        &self.outline.step
     }
 
     /// Its index within its step, from 0.
@@ -103,7 +142,7 @@ impl<'t> Task<'t> {
 
     /// The name and unmapped text of each task parameter, in the order of their definitions.
     pub fn parameters(self) -> impl ExactSizeIterator<Item = (&'t str, &'t str)> + Clone {
-        self.plan
+        self.outline
             .parameters
             .iter()
             .enumerate()
@@ -111,11 +150,11 @@ impl<'t> Task<'t> {
     }
 
     fn command_position(self) -> usize {
-        self.plan.parameters.len()
+        self.outline.parameters.len()
     }
 
     fn first_file_position(self) -> usize {
-        self.fields.ends.len() - self.plan.command.files.len()
+        self.fields.ends.len() - self.outline.files.len()
     }
 
     /// The program to run.
@@ -131,17 +170,22 @@ impl<'t> Task<'t> {
 
     /// The seconds that it may take.
     pub fn timeout(self) -> Option<u64> {
-        self.plan.command.timeout
+        self.outline.timeout
     }
 
     /// The files to write before it runs.
     pub fn files(self) -> impl ExactSizeIterator<Item = EmbeddedFile<'t>> + Clone {
-        self.plan.command.files.iter().enumerate().map(move |(position, file)| EmbeddedFile {
+        self.outline.files.iter().enumerate().map(move |(position, file)| EmbeddedFile {
             name: &file.name,
             path: &file.path,
             runnable: file.runnable,
             data: self.fields.get(self.first_file_position() + position),
         })
+    }
+
+    /// A copy that can be kept, sent and serialised.
+    pub fn to_owned_task(self) -> OwnedTask {
+        self.into()
     }
 }
 
