@@ -65,7 +65,8 @@ fn eval_answers_alike_as_text_and_as_json_in_every_mode() {
 #[test]
 #[cfg(feature = "jx")]
 fn an_option_without_effect_gets_a_warning() {
-    let (template, workflow) = (sweep("{name: F, type: INT, range: 1-3}", "ok"), r#"{"rules": []}"#);
+    let (template, workflow) =
+        (sweep("{name: F, type: INT, range: 1-3}", "'{{Task.Param.F}}'"), r#"{"rules": []}"#);
     let cases: [(&[&str], &str, &str); 7] = [
         (&["eval", "-d", "jx", "1", "--target", "string"], "", "--target has no effect outside OpenJD"),
         (
