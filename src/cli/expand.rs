@@ -12,6 +12,7 @@ use super::closed_pipe::DelayClosedPipe;
 use super::options::{Engine, Form, Submission, open_template, thread_count};
 use super::output_file::OutputFile;
 use super::progress::Progress;
+use super::selection::Selection;
 use super::{Failure, Outcome, terminal};
 
 /// Turn a job template, or a JX workflow, into its tasks, one JSON line each
@@ -20,15 +21,6 @@ use super::{Failure, Outcome, terminal};
 pub struct Expand {
     /// The template, job bundle or workflow; - for standard input
     file: PathBuf,
-    /// Only this step
-    #[arg(long, value_name = "NAME")]
-    step: Option<String>,
-    /// Only positions A to B-1, from 0; either end may be left out
-    #[arg(long, value_name = "A..B", value_parser = parse_positions)]
-    tasks: Option<Range<u64>>,
-    /// Only block I (from 0) of N near-equal consecutive blocks
-    #[arg(long, value_name = "I/N", value_parser = parse_shard)]
-    shard: Option<(u64, u64)>,
     /// Print the number of selected tasks, and nothing else
     #[arg(long)]
     count: bool,
@@ -42,20 +34,11 @@ pub struct Expand {
     #[arg(long, value_name = "FORM", default_value = "json")]
     output: Form,
     #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
     submission: Submission,
     #[command(flatten)]
     engine: Engine,
-}
-
-fn parse_positions(text: &str) -> Result<Range<u64>, &'static str> {
-    let end = |text: &str, default| if text.is_empty() { Some(default) } else { text.parse().ok() };
-    let ends = text.split_once("..").and_then(|(start, stop)| Some(end(start, 0)?..end(stop, u64::MAX)?));
-    ends.filter(|ends| ends.start <= ends.end).ok_or("expected A..B, A.. or ..B, with A no more than B")
-}
-
-fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {
-    let numbers = text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
-    numbers.filter(|(index, count)| index < count).ok_or("expected I/N, with I from 0 to N-1")
 }
 
 impl Expand {
@@ -75,28 +58,27 @@ impl Expand {
 
     #[cfg(feature = "jx")]
     fn expand_workflow(&self, file: Option<OutputFile>) -> Outcome {
-        if self.step.is_some() {
-            return Err(Failure::Usage("a JX workflow has no steps for --step to select".into()));
-        }
+        let selection = self.selection.of_rules()?;
         self.submission.warn_of_openjd_options();
         let compiler = self.submission.parameters.define_in(self.engine.compiler(Dialect::Jx))?;
         let workflow = jobexpr::Workflow::load(super::options::open(&self.file)?, &compiler)?;
-        self.write(file, None, || workflow.rule_count(), |out, selection| workflow.expand(out, selection))
+        self.write(
+            file,
+            selection,
+            None,
+            || workflow.rule_count(),
+            |out, selection| workflow.expand(out, selection),
+        )
     }
 
     fn expand_template(&self, file: Option<OutputFile>) -> Outcome {
         let options = self.submission.options(&self.engine)?;
-        let mut job = open_template(&self.file, &options)?.bind(&options)?;
+        let job = open_template(&self.file, &options)?.bind(&options)?;
         terminal::report(job.warnings(), terminal::MAX_FINDINGS);
-        if let Some(name) = &self.step {
-            job = job.step(name).ok_or_else(|| {
-                let steps: Vec<_> =
-                    job.summary().steps.iter().take(20).map(|step| step.name.as_str()).collect();
-                Failure::Input(format!("the job has no step '{name}'; its steps are {}", steps.join(", ")))
-            })?;
-        }
+        let job = self.selection.apply(&job)?;
         self.write(
             file,
+            ExpandOptions::new(),
             Some(job.task_count()),
             || Ok(job.task_count()),
             |out, selection| job.expand(out, selection),
@@ -109,16 +91,16 @@ impl Expand {
     fn write(
         &self,
         mut file: Option<OutputFile>,
+        selection: ExpandOptions,
         known_count: Option<u64>,
         count: impl FnOnce() -> Result<u64, TaskError>,
         expand: impl FnOnce(&mut (dyn Write + Send), &ExpandOptions) -> Result<(), ExpandError>,
     ) -> Outcome {
-        let (shard, shards) = self.shard.unwrap_or((0, 1));
-        let selection = ExpandOptions::new()
-            .tasks(self.tasks.clone().unwrap_or(0..u64::MAX))
-            .shard(shard, shards)
-            .threads(thread_count(self.threads))
-            .format(if self.output == Form::Text { OutputFormat::Text } else { OutputFormat::Json });
+        let selection = selection.threads(thread_count(self.threads)).format(if self.output == Form::Text {
+            OutputFormat::Text
+        } else {
+            OutputFormat::Json
+        });
         let selected = |count| {
             let Range { start, end } = selection.positions(count);
             end - start

@@ -21,6 +21,7 @@ mod progress;
 mod render;
 mod reply;
 mod request;
+mod selection;
 mod summary;
 mod symbols;
 mod terminal;

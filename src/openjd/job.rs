@@ -9,7 +9,7 @@ use jobexpr_vm::text::Sink;
 
 use super::bind::Bound;
 use super::summary::Summary;
-use super::tasks::{OwnedTask, Plan, Runner, Task, TaskIter, Tasks, Writer, audit};
+use super::tasks::{OwnedTask, Part, Plan, Runner, Task, TaskIter, Tasks, View, Writer, audit};
 use crate::engine::Limits;
 use crate::output::{self, ExpandError, ExpandOptions, OutputFormat, TaskError, Worker};
 use crate::source::{Report, SourceFile};
@@ -17,24 +17,20 @@ use crate::source::{Report, SourceFile};
 /// A job: every task of a template, for given parameter values. It is `Send + Sync` and cheap to clone.
 ///
 /// Its tasks are computed and never stored. Each has a *position*, counted from 0 through the steps
-/// in the order of the template, and reaching any position is immediate. See
+/// in the order of the template unless a [view](#views) has another, and reaching any position is immediate. See
 /// [`Template`](crate::Template) for an example.
 #[derive(Clone)]
 pub struct Job {
     pub(super) file: SourceFile,
     pub(super) limits: Limits,
     bound: Arc<Bound>,
-    /// The steps that are selected: the index of each, and the position after its last task.
-    steps: Arc<[(usize, u64)]>,
+    pub(super) view: View,
 }
 
 impl Job {
     pub(super) fn new(file: SourceFile, bound: Bound, limits: Limits) -> Self {
-        let ends = bound.plans.iter().scan(0, |end, plan| {
-            *end += plan.space.count();
-            Some(*end)
-        });
-        Self { file, limits, steps: ends.enumerate().collect(), bound: Arc::new(bound) }
+        let view = bound.plans.iter().enumerate().map(|(step, plan)| Part::whole(step, plan.space.count()));
+        Self { file, limits, view: view.collect(), bound: Arc::new(bound) }
     }
 
     /// The whole job as a scheduler needs it.
@@ -47,15 +43,9 @@ impl Job {
         &self.bound.warnings
     }
 
-    /// The job with only the tasks of one step, if it has a step of that name.
-    pub fn step(&self, name: &str) -> Option<Self> {
-        let &(index, _) = self.steps.iter().find(|step| &*self.bound.plans[step.0].name == name)?;
-        Some(Self { steps: [(index, self.bound.plans[index].space.count())].into(), ..self.clone() })
-    }
-
     /// The number of tasks.
     pub fn task_count(&self) -> u64 {
-        self.steps.last().map_or(0, |&(_, end)| end)
+        self.view.task_count()
     }
 
     /// The tasks at these positions; `..` for all. Positions past the end are left out.
@@ -81,8 +71,8 @@ impl Job {
     /// The name of the step that has `position`, and the task's index in that step; `None` past the end.
     /// It evaluates nothing.
     pub fn locate(&self, position: u64) -> Option<(&str, u64)> {
-        let (plan, index) = (position < self.task_count()).then(|| self.plan_at(position))?;
-        Some((&plan.name, index))
+        let (plan, indices) = (position < self.task_count()).then(|| self.run_at(position))?;
+        Some((&plan.name, indices.start))
     }
 
     /// Writes the tasks that `options` selects, in order. This is the fastest way to get them.
@@ -99,11 +89,19 @@ impl Job {
         })
     }
 
-    /// The step that has `position`, and the task's index in it.
-    pub(super) fn plan_at(&self, position: u64) -> (&Plan, u64) {
-        let (index, end) = self.steps[self.steps.partition_point(|&(_, end)| end <= position)];
-        let plan = &self.bound.plans[index];
-        (plan, position - (end - plan.space.count()))
+    /// The step that has `position`, and the indices of the task there and of consecutive ones after it.
+    pub(super) fn run_at(&self, position: u64) -> (&Plan, Range<u64>) {
+        let (step, indices) = self.view.run_at(position);
+        (self.plan(step), indices)
+    }
+
+    /// The step at this place in the template.
+    pub(super) fn plan(&self, step: usize) -> &Plan {
+        &self.bound.plans[step]
+    }
+
+    pub(super) fn with_view(&self, view: View) -> Self {
+        Self { view, ..self.clone() }
     }
 
     pub(super) fn audit(&self, threads: usize) -> Report {

@@ -15,6 +15,7 @@ mod model;
 mod options;
 mod path_mapping;
 mod read;
+mod select;
 pub mod summary;
 mod tasks;
 mod template;

@@ -3,8 +3,10 @@
 mod audit;
 mod chunks;
 mod command;
+mod indices;
 mod iter;
 mod layout;
+mod lookup;
 mod owned;
 mod plan;
 mod repeats;
@@ -12,9 +14,11 @@ mod runner;
 mod space;
 mod syntax;
 mod task;
+mod view;
 
 pub(super) use audit::{Probe, audit};
 pub(super) use command::{Argument, Command, FilePlan, LineEnding, Text};
+pub(super) use indices::{Condition, Indices};
 pub use iter::TaskIter;
 pub(super) use layout::Writer;
 pub use owned::OwnedTask;
@@ -24,3 +28,4 @@ pub(super) use runner::Runner;
 pub(super) use space::{Axis, Space};
 pub(super) use syntax::file_fault;
 pub use task::{EmbeddedFile, Task, Tasks};
+pub(super) use view::{Part, View};

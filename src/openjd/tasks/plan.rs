@@ -98,6 +98,11 @@ impl Plan {
         self.outline.get_or_init(|| Arc::new(Outline::of(self)))
     }
 
+    /// The position of the task parameter with this name.
+    pub fn parameter(&self, name: &str) -> Option<usize> {
+        self.parameters.iter().position(|parameter| &**parameter == name)
+    }
+
     fn layout<const IS_JSON: bool>(&self) -> Layout<IS_JSON> {
         Layout::new(&self.name, &self.parameters, &self.command, &self.result_periods)
     }

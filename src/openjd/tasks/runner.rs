@@ -18,6 +18,8 @@ pub struct Runner<'j> {
     positions: Range<u64>,
     /// The task that was run last, if the next one follows it.
     current: Option<(&'j Plan, Cursor<'j>)>,
+    /// The index at which the consecutive tasks that `current` is among end.
+    end_of_run: u64,
 }
 
 /// A task that has been run.
@@ -29,7 +31,14 @@ pub struct Evaluated<'j, 'r> {
 
 impl<'j> Runner<'j> {
     pub fn new(job: &'j Job, positions: Range<u64>) -> Self {
-        Self { job, machine: Machine::new(job.limits.0), memos: Memos::default(), positions, current: None }
+        Self {
+            job,
+            machine: Machine::new(job.limits.0),
+            memos: Memos::default(),
+            positions,
+            current: None,
+            end_of_run: 0,
+        }
     }
 
     /// Makes these the positions that are left.
@@ -45,14 +54,15 @@ impl<'j> Runner<'j> {
     pub fn next(&mut self) -> Result<Option<Evaluated<'j, '_>>, TaskError> {
         let Some(position) = self.positions.next() else { return Ok(None) };
         let (plan, cursor) = match &mut self.current {
-            Some((plan, cursor)) if cursor.index() + 1 < plan.space.count() => {
+            Some((plan, cursor)) if cursor.index() + 1 < self.end_of_run => {
                 cursor.advance();
                 (*plan, &*cursor)
             }
             current => {
-                let (plan, index) = self.job.plan_at(position);
+                let (plan, indices) = self.job.run_at(position);
+                self.end_of_run = indices.end;
                 self.memos.start(&plan.program.code);
-                (plan, &current.insert((plan, plan.space.cursor(index))).1)
+                (plan, &current.insert((plan, plan.space.cursor(indices.start))).1)
             }
         };
         self.memos.advance(&plan.program.code, cursor.index());

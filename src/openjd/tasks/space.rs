@@ -2,6 +2,7 @@
 
 use jobexpr_vm::{Arena, Error, Frozen, Inputs, Result, Value};
 
+use super::Condition;
 use super::chunks::Chunks;
 use crate::openjd::model::RangeConstraint;
 
@@ -30,8 +31,13 @@ impl Axis {
         }
     }
 
+    /// Whether its ints come from a range, and so ascend.
+    pub(super) fn is_range(&self) -> bool {
+        matches!(self.values.values()[0], Value::Range(_))
+    }
+
     #[inline(always)]
-    fn value<'a>(&'a self, position: u64, is_raw: bool, arena: &'a Arena) -> Result<Value<'a>> {
+    pub(super) fn value<'a>(&'a self, position: u64, is_raw: bool, arena: &'a Arena) -> Result<Value<'a>> {
         match (&self.chunks, self.values.values()[usize::from(is_raw)]) {
             (Some(chunks), values) => chunks.get(values, position, arena),
             (None, Value::Range(range)) => range.get(position).map(Value::Int).ok_or_else(Error::internal),
@@ -68,6 +74,18 @@ impl Space {
 
     pub fn count(&self) -> u64 {
         self.count
+    }
+
+    /// The values of the parameter at `position`.
+    pub fn axis(&self, position: usize) -> &Axis {
+        &self.dimensions[position].axis
+    }
+
+    /// That the parameter at `position` has one of the values at these positions of its axis.
+    pub fn condition(&self, position: usize, values: &[u64]) -> Condition {
+        let Dimension { stride, length, .. } = self.dimensions[position];
+        // The strides of a space without tasks mean nothing.
+        if self.count == 0 { Condition::new(&[], 1, 1) } else { Condition::new(values, stride, length) }
     }
 
     /// The inputs that hold `Task.Param` and `Task.RawParam` of the parameter at `position`.
