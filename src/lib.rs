@@ -52,6 +52,7 @@ pub use engine::{
 };
 #[cfg(feature = "jx")]
 pub use jx::Workflow;
+pub use openjd::session::{self, Session, SessionError, SessionOptions};
 pub use openjd::{EmbeddedFile, Job, JobOptions, OwnedTask, Task, TaskIter, Tasks, Template, summary};
 pub use output::{ExpandError, ExpandOptions, OutputFormat, TaskError};
 pub use source::{Diagnostic, Document, Report, Severity, SourceFile, escape_controls};

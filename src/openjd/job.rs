@@ -23,7 +23,7 @@ use crate::source::{Report, SourceFile};
 pub struct Job {
     pub(super) file: SourceFile,
     pub(super) limits: Limits,
-    bound: Arc<Bound>,
+    pub(super) bound: Arc<Bound>,
     pub(super) view: View,
 }
 

@@ -2,7 +2,8 @@
 //!
 //! [`read`] turns a document into the [`model`]. [`bind`] walks the model with whichever parameter
 //! values are known, so checking, summarising and submitting are one walk. With every value known
-//! it leaves a plan for each step, and [`tasks`] runs those.
+//! it leaves a plan for each step, and [`tasks`] runs those. A [`session`] binds single steps and
+//! environments again, for one host.
 
 mod bind;
 mod bundle;
@@ -16,6 +17,7 @@ mod options;
 mod path_mapping;
 mod read;
 mod select;
+pub mod session;
 pub mod summary;
 mod tasks;
 mod template;

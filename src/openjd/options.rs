@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::num::NonZeroU64;
 use std::path::PathBuf;
 
+use jobexpr_vm::Settings;
+
 use super::Template;
 use super::given::{Given, Written};
 use crate::engine::{Compiler, ExprValue, FunctionLibrary, Limits, PathFormat, PathMappingRule, Revision};
@@ -146,6 +148,10 @@ impl JobOptions {
             .limits(compiler.limits)
             .revision(compiler.settings().revision)
             .path_format(compiler.settings().path_format)
+    }
+
+    pub(super) fn host_settings(&self) -> Settings {
+        Settings { path_format: self.path_format, revision: self.revision }
     }
 
     /// Whether these options describe a submission, and are not just settings.

@@ -5,14 +5,20 @@ use serde::Deserialize;
 use crate::engine::PathMappingRule;
 use crate::source::{Document, Node, Report};
 
+const VERSION: &str = "pathmapping-1.0";
+
 impl PathMappingRule {
+    /// The `pathmapping-1.0` document that has these rules.
+    pub(super) fn write_all(rules: &[Self]) -> String {
+        serde_json::json!({"version": VERSION, "path_mapping_rules": rules}).to_string()
+    }
+
     /// The rules of a `pathmapping-1.0` document.
     ///
     /// # Errors
     ///
     /// The document is not one, or a rule in it is faulty.
     pub fn read_all(document: &Document) -> Result<Vec<Self>, Report> {
-        const VERSION: &str = "pathmapping-1.0";
         let root = document.root();
         let fault = |node: &Node, message: &str| document.error(node.span(), message);
         match root.get("version") {

@@ -2,6 +2,7 @@
 
 use jobexpr_vm::types::Types;
 
+use super::fields::ComputedLets;
 use super::symbols::Stage;
 use super::{Binder, Purpose};
 use crate::engine::PathFormat;
@@ -12,6 +13,15 @@ use crate::source::Rule;
 
 impl<'c> Binder<'c, '_, '_> {
     pub fn environment(&mut self, environment: &'c Environment) -> summary::Environment {
+        self.resolve_environment(environment, None).0
+    }
+
+    /// A session gives the environment as it was `submitted`, whose timeouts and cancelation then stand.
+    pub fn resolve_environment(
+        &mut self,
+        environment: &'c Environment,
+        submitted: Option<&summary::Environment>,
+    ) -> (summary::Environment, ComputedLets) {
         let variables = environment.variables.iter().map(|variable| {
             let value = self.text(&variable.value, Stage::Host);
             if let Some(value) = value {
@@ -27,20 +37,27 @@ impl<'c> Binder<'c, '_, '_> {
             on_exit: None,
             files: Vec::new(),
         };
-        if let Some(script) = &environment.script {
-            self.environment_script(script, &mut summary);
-        }
-        summary
+        let lets = environment
+            .script
+            .as_ref()
+            .map(|script| self.environment_script(script, submitted, &mut summary));
+        (summary, lets.unwrap_or_default())
     }
 
-    fn environment_script(&mut self, script: &'c EnvironmentScript, summary: &mut summary::Environment) {
+    fn environment_script(
+        &mut self,
+        script: &'c EnvironmentScript,
+        submitted: Option<&summary::Environment>,
+        summary: &mut summary::Environment,
+    ) -> ComputedLets {
         let outer = self.symbols.enter();
         let paths = self.define_files("Env", &script.files);
-        self.lets(&script.lets, Stage::Host);
-        [summary.on_enter, summary.on_exit] =
-            [&script.on_enter, &script.on_exit].map(|action| Some(self.environment_action(action.as_ref()?)));
-        for action in &script.wrap_actions {
-            self.check_wrap_action(action);
+        let lets = self.lets(&script.lets, Stage::Host, &[]);
+        let (on_enter, on_exit) = submitted.map_or((&None, &None), |it| (&it.on_enter, &it.on_exit));
+        [summary.on_enter, summary.on_exit] = [(&script.on_enter, on_enter), (&script.on_exit, on_exit)]
+            .map(|(action, submitted)| Some(self.environment_action(action.as_ref()?, submitted.as_ref())));
+        if submitted.is_none() {
+            script.wrap_actions.iter().for_each(|action| self.check_wrap_action(action));
         }
         for (file, path) in script.files.iter().zip(paths) {
             let data = self.file_data(&file.data).map(|data| self.line_ending(file).apply(&data));
@@ -57,15 +74,21 @@ impl<'c> Binder<'c, '_, '_> {
             });
         }
         self.symbols.leave(outer);
+        lets
     }
 
-    fn environment_action(&mut self, action: &'c Action) -> summary::Action {
-        summary::Action {
-            command: self.text(&action.command, Stage::Host).map(String::from),
-            args: self.strings(&action.args, Stage::Host),
-            timeout: self.seconds(action.timeout.as_ref(), 1),
-            cancelation: self.cancelation(action),
-        }
+    pub fn environment_action(
+        &mut self,
+        action: &'c Action,
+        submitted: Option<&summary::Action>,
+    ) -> summary::Action {
+        let command = self.text(&action.command, Stage::Host).map(String::from);
+        let args = self.strings(&action.args, Stage::Host);
+        let (timeout, cancelation) = match submitted {
+            Some(submitted) => (submitted.timeout, submitted.cancelation.clone()),
+            None => (self.seconds(action.timeout.as_ref(), 1), self.cancelation(action)),
+        };
+        summary::Action { command, args, timeout, cancelation }
     }
 
     /// Defines `Env.File` or `Task.File`, and gives each file's path.

@@ -12,6 +12,7 @@ use jobexpr_vm::{Context, Error, Span, Value, error, unmetered};
 
 use super::Binder;
 use super::symbols::Stage;
+use crate::engine::ExprValue;
 use crate::openjd::model::{FormatString, Let};
 use crate::source::{self, Rule, ScalarKind, Severity};
 
@@ -21,6 +22,10 @@ pub enum Part<'c> {
     Text(&'c str),
     Expression(Expr<'c>),
 }
+
+/// For each `let` in a list, its value if that took a run, which may have called a host's function.
+/// The others fold to the same value again, so keeping copies of them would only cost memory.
+pub type ComputedLets = Vec<Option<ExprValue>>;
 
 /// How to compile a field.
 #[derive(Clone, Copy)]
@@ -262,21 +267,26 @@ impl<'c> Binder<'c, '_, '_> {
         self.count(field?, Types::INT | Types::NULL, least)
     }
 
-    /// Evaluates bindings in order, as far as can be done now, and defines them.
-    pub fn lets(&mut self, lets: &'c [Let], stage: Stage) {
-        for Let { name, expression } in lets {
+    /// Evaluates bindings in order, as far as can be done now, and defines them. One that has a value in
+    /// `earlier`, the result of another call, is not evaluated again.
+    pub fn lets(&mut self, lets: &'c [Let], stage: Stage, earlier: &'c [Option<ExprValue>]) -> ComputedLets {
+        let mut computed = vec![None; lets.len()];
+        for (position, Let { name, expression }) in lets.iter().enumerate() {
             self.symbols.take_missing();
-            let setting = Setting { is_binding: true, ..stage.into() };
-            let lowered = expression
-                .as_ref()
-                .map(|field| (field, self.expression(field, 0..field.text().len(), setting, None)));
-            let value = lowered.and_then(|(field, expr)| self.evaluate(field, expr));
-            self.symbols.define(
-                &*name.text,
-                stage,
-                value,
-                lowered.map_or(Types::NEVER, |(_, expr)| expr.types),
-            );
+            let (value, types) = match (earlier.get(position), expression) {
+                (Some(Some(value)), _) => (Some(value.raw()), Types::ANY),
+                (_, Some(field)) => {
+                    let setting = Setting { is_binding: true, ..stage.into() };
+                    let expr = self.expression(field, 0..field.text().len(), setting, None);
+                    let value = self.evaluate(field, expr);
+                    if self.purpose == super::Purpose::Expansion && expr.value().is_none() {
+                        computed[position] = value.map(ExprValue::copy_of);
+                    }
+                    (value, expr.types)
+                }
+                (_, None) => (None, Types::NEVER),
+            };
+            self.symbols.define(&*name.text, stage, value, types);
             // Only paths can need another spelling on the host.
             if let Some((value, field)) = value.zip(expression.as_ref())
                 && value.shape().base() == Base::Path
@@ -285,5 +295,6 @@ impl<'c> Binder<'c, '_, '_> {
                 self.symbols.respell(&name.text, respelled);
             }
         }
+        computed
     }
 }

@@ -12,17 +12,19 @@ mod portability;
 mod ranges;
 mod requirements;
 mod script;
+mod session;
 mod supplied;
 mod symbols;
 mod values;
 mod wrapping;
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use jobexpr_compiler::{Builder, Mode, Workspace};
 use jobexpr_vm::path::{Path, join_values};
 use jobexpr_vm::types::Types;
-use jobexpr_vm::{Settings, Value, unmetered};
+use jobexpr_vm::{Arena, Settings, Value, unmetered};
 
 use super::model::{self, Extensions, JobTemplate, Place};
 use super::read::name_control_character;
@@ -32,6 +34,9 @@ use super::{JobOptions, Template, caps};
 use crate::engine::{FunctionLibrary, PathFormat};
 use crate::source::{Findings, Report, Rule};
 use budget::Resources;
+pub(super) use fields::ComputedLets;
+pub(super) use parameters::host_paths;
+pub(super) use session::{Decided, Host, Scope, WrappedValues};
 use supplied::Supplied;
 use symbols::{Stage, Symbols};
 
@@ -53,33 +58,40 @@ pub(super) struct Bound {
     pub summary: Summary,
     pub plans: Vec<Plan>,
     pub warnings: Report,
+    /// What sessions start from: that of the job's template, then that of each environment template.
+    pub decided: Vec<Decided>,
+    pub options: JobOptions,
 }
 
 /// Finds the faults that show with no parameter known.
 pub(super) fn check(model: &model::Template, options: &JobOptions, findings: &mut Findings<'_>) {
     let workspace = Workspace::default();
-    Binder::new(&workspace, options, Purpose::Check, findings).template(model, &Supplied::default());
+    Binder::new(&workspace, options, Purpose::Check, findings).template(model, &Supplied::default(), None);
 }
 
 /// Binds `template`, and the environment templates of `options`, with the values that are supplied.
 pub(super) fn bind(template: &Template, options: &JobOptions, purpose: Purpose) -> Result<Bound, Report> {
     let supplied = Supplied::gather(template, options)?;
-    let bind_one = |Template(loaded): &Template| {
+    let bind_one = |template: &Template, job_name: Option<&str>| {
+        let loaded = &template.0;
         let (workspace, mut findings) = (Workspace::default(), Findings::new(&loaded.file.source));
         findings.adopt(&loaded.structural);
         let mut binder = Binder::new(&workspace, options, purpose, &mut findings);
-        let (summary, plans) = (binder.template(&loaded.model, &supplied), binder.plans);
+        let summary = binder.template(&loaded.model, &supplied, job_name);
+        let (plans, decided) = (binder.plans, Decided::new(template, &summary, binder.step_lets));
         findings.adopt_refusals(loaded.warnings.diagnostics());
         if purpose != Purpose::Expansion {
             // The values may have decided a branch, whose warnings hold for other values.
             findings.adopt_advice(loaded.warnings.diagnostics());
         }
-        Ok(Bound { summary, plans, warnings: loaded.file.report(findings.finish()).into_result()? })
+        Ok((summary, plans, loaded.file.report(findings.finish()).into_result()?, decided))
     };
-    let mut bound = bind_one(template)?;
+    let (summary, plans, warnings, decided) = bind_one(template, None)?;
+    let mut bound = Bound { summary, plans, warnings, decided: vec![decided], options: options.clone() };
     for (position, environment) in options.environments.iter().enumerate() {
-        let Bound { summary: Summary { parameters, environments, .. }, warnings, .. } =
-            bind_one(environment)?;
+        let (Summary { parameters, environments, .. }, _, warnings, decided) =
+            bind_one(environment, bound.summary.name.as_deref())?;
+        bound.decided.push(decided);
         if !warnings.diagnostics().is_empty() {
             bound.warnings = bound.warnings.with_related(warnings);
         }
@@ -107,6 +119,7 @@ struct Binder<'c, 'd, 's> {
     planner: Builder<'c>,
     host_library: FunctionLibrary,
     plans: Vec<Plan>,
+    step_lets: Vec<ComputedLets>,
 }
 
 impl<'c, 'd, 's> Binder<'c, 'd, 's> {
@@ -116,7 +129,7 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
         purpose: Purpose,
         findings: &'d mut Findings<'s>,
     ) -> Self {
-        let host = Settings { path_format: options.path_format, revision: options.revision };
+        let host = options.host_settings();
         Self {
             options,
             purpose,
@@ -128,6 +141,7 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
             planner: Builder::new(workspace, host, Mode::Optimized),
             host_library: options.library.with_host_context(&options.rules),
             plans: Vec::new(),
+            step_lets: Vec::new(),
         }
     }
 
@@ -153,17 +167,27 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
         }
     }
 
-    fn template(&mut self, model: &'c model::Template, supplied: &Supplied<'_>) -> Summary {
-        let (extensions, definitions) = model.definitions();
+    fn enable(&mut self, extensions: Extensions) {
         self.extensions = extensions;
         self.symbols.has_expr = extensions.has(model::Extension::Expr);
+    }
+
+    /// `job_name` is that of the job around which an environment template is applied.
+    fn template(
+        &mut self,
+        model: &'c model::Template,
+        supplied: &Supplied<'_>,
+        job_name: Option<&str>,
+    ) -> Summary {
+        let (extensions, definitions) = model.definitions();
+        self.enable(extensions);
         let parameters =
             definitions.iter().map(|definition| self.job_parameter(definition, supplied)).collect();
         self.define_session();
         match model {
             model::Template::Job(job) => Summary { parameters, ..self.job(job) },
             model::Template::Environment(template) => {
-                self.define_name("Job.Name", None);
+                self.define_name("Job.Name", job_name.map(|name| self.unbudgeted_arena().str(name)));
                 Summary {
                     parameters,
                     environments: vec![self.environment(&template.environment)],
@@ -220,7 +244,8 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
     fn step(&mut self, job: &JobTemplate, step: &'c model::Step) -> summary::Step {
         let outer = self.symbols.enter();
         self.define_name("Step.Name", Some(&step.name.text));
-        self.lets(&step.lets, Stage::Create);
+        let computed = self.lets(&step.lets, Stage::Create, &[]);
+        self.step_lets.push(computed);
         self.symbols.take_missing();
         let (task_parameters, space) = self.parameter_space(step.parameter_space.as_ref());
         let missing_parameters = self.symbols.take_missing();
@@ -244,7 +269,7 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
             timeout: self.seconds(step.script.on_run.timeout.as_ref(), 1),
             cancelation: self.cancelation(&step.script.on_run),
         };
-        self.step_script(step, space, summary.timeout);
+        self.step_script(step, space.map(Arc::new), summary.timeout);
         self.symbols.leave(outer);
         summary
     }
@@ -266,7 +291,7 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
         let has_rules = Some(Value::from(!self.options.rules.is_empty())).filter(|_| is_known);
         self.symbols.define("Session.HasPathMappingRules", Stage::Host, has_rules, Types::BOOL);
         for (symbol, parts) in
-            [("Session.WorkingDirectory", &[][..]), ("Session.PathMappingRulesFile", &["path_mapping.json"])]
+            [("Session.WorkingDirectory", &[][..]), ("Session.PathMappingRulesFile", &[PATH_MAPPING_FILE])]
         {
             self.symbols.define(
                 symbol,
@@ -277,16 +302,20 @@ impl<'c, 'd, 's> Binder<'c, 'd, 's> {
         }
     }
 
-    /// A path below the session's directory.
     fn session_path(&self, parts: &[&'c str]) -> Value<'c> {
-        let directory = self.options.session_directory.as_deref().unwrap_or("/session");
-        let arena = self.unbudgeted_arena();
-        let path = unmetered(arena, self.settings(Stage::Host), |cx| {
-            let root = Path::spelled(cx, directory)?;
-            parts
-                .iter()
-                .try_fold(cx.arena.path(root), |path, part| join_values(cx, path, cx.arena.string(part)))
-        });
-        path.unwrap_or_else(|_| arena.path(Path::verbatim(directory)))
+        session_path(self.unbudgeted_arena(), self.options, parts)
     }
+}
+
+/// The name of `Session.PathMappingRulesFile` in the session's directory.
+pub(super) const PATH_MAPPING_FILE: &str = "path_mapping.json";
+
+/// A path below the session's directory, as the host of `options` spells it.
+pub(super) fn session_path<'a>(arena: &'a Arena, options: &'a JobOptions, parts: &[&'a str]) -> Value<'a> {
+    let directory = options.session_directory.as_deref().unwrap_or("/session");
+    let path = unmetered(arena, options.host_settings(), |cx| {
+        let root = Path::spelled(cx, directory)?;
+        parts.iter().try_fold(cx.arena.path(root), |path, part| join_values(cx, path, cx.arena.string(part)))
+    });
+    path.unwrap_or_else(|_| arena.path(Path::verbatim(directory)))
 }

@@ -2,7 +2,7 @@
 
 use jobexpr_vm::path::{Path, map_path};
 use jobexpr_vm::types::{Base, Shape, Types};
-use jobexpr_vm::{Value, excerpt, unmetered};
+use jobexpr_vm::{Arena, Result, Value, excerpt, unmetered};
 
 use super::supplied::{Supplied, Supply, about};
 use super::symbols::Stage;
@@ -10,7 +10,7 @@ use super::values::{Origin, Reading};
 use super::{Binder, Purpose};
 use crate::engine::ExprValue;
 use crate::openjd::model::{Extension, JobParameter, ParameterType, Place, name_in};
-use crate::openjd::{caps, summary};
+use crate::openjd::{JobOptions, caps, summary};
 use crate::source::Rule;
 
 impl ParameterType {
@@ -35,6 +35,14 @@ impl<'c> Binder<'c, '_, '_> {
     ) -> summary::Parameter {
         let name = &*definition.name.text;
         let raw = definition.kind.and_then(|kind| self.parameter_value(definition, kind, supplied));
+        self.define_parameter(definition, raw);
+        let kind = name_in(&ParameterType::NAMES, definition.kind);
+        summary::Parameter { name: name.to_owned(), kind, value: raw.map(ExprValue::copy_of) }
+    }
+
+    /// Defines `RawParam` and `Param` of a parameter whose value before path mapping is `raw`.
+    pub fn define_parameter(&mut self, definition: &'c JobParameter, raw: Option<Value<'c>>) {
+        let name = &*definition.name.text;
         let raw_types = definition.kind.map_or(Types::NEVER, |kind| kind.raw_shape().into());
         let (stage, value, types) = match definition.kind {
             Some(kind @ (ParameterType::Path | ParameterType::ListPath)) => (
@@ -52,8 +60,6 @@ impl<'c> Binder<'c, '_, '_> {
             }
             self.symbols.define(format!("{prefix}.{name}"), stage, value, types);
         }
-        let kind = name_in(&ParameterType::NAMES, definition.kind);
-        summary::Parameter { name: name.to_owned(), kind, value: raw.map(ExprValue::copy_of) }
     }
 
     fn parameter_value(
@@ -106,26 +112,26 @@ impl<'c> Binder<'c, '_, '_> {
         Reading { arena, options: self.options, has_expr: self.extensions.has(Extension::Expr), origin }
     }
 
-    /// A string, or a list of them, as the paths that the host knows them by.
     pub fn mapped(&mut self, raw: Value<'c>, place: &Place) -> Option<Value<'c>> {
-        let rules: Vec<_> = self.options.rules.iter().map(|rule| rule.0.clone()).collect();
         // `raw` is a parameter's value, or was charged when its field was evaluated.
-        let mapped = unmetered(self.unbudgeted_arena(), self.settings(Stage::Host), |cx| {
-            cx.meter = jobexpr_vm::Meter::new(self.options.limits.0.combined());
-            let arena = cx.arena;
-            let mut map = |value: Value<'c>| {
-                let text = value.as_str().unwrap_or_default();
-                let text = map_path(cx, &rules, text)?.unwrap_or(text);
-                Ok(cx.arena.path(Path::spelled(cx, text)?))
-            };
-            let Some(items) = raw.as_list() else { return map(raw) };
-            let paths = arena.bump().alloc_slice_try_fill_iter(items.iter().map(|&item| map(item)))?;
-            arena.list(paths, Shape::new(Base::Path, 1))
-        });
-        mapped
-            .map_err(|fault: jobexpr_vm::Error| {
-                self.report(Rule::of_error(fault.kind()), place, fault.message())
-            })
+        host_paths(self.unbudgeted_arena(), self.options, raw)
+            .map_err(|fault| self.report(Rule::of_error(fault.kind()), place, fault.message()))
             .ok()
     }
+}
+
+/// A string, or a list of them, as the paths that the host of `options` knows them by.
+pub fn host_paths<'a>(arena: &'a Arena, options: &JobOptions, raw: Value<'a>) -> Result<Value<'a>> {
+    let rules: Vec<_> = options.rules.iter().map(|rule| rule.0.clone()).collect();
+    unmetered(arena, options.host_settings(), |cx| {
+        cx.meter = jobexpr_vm::Meter::new(options.limits.0.combined());
+        let mut map = |value: Value<'a>| {
+            let text = value.as_str().unwrap_or_default();
+            let text = map_path(cx, &rules, text)?.unwrap_or(text);
+            Ok(cx.arena.path(Path::spelled(cx, text)?))
+        };
+        let Some(items) = raw.as_list() else { return map(raw) };
+        let paths = arena.bump().alloc_slice_try_fill_iter(items.iter().map(|&item| map(item)))?;
+        arena.list(paths, Shape::new(Base::Path, 1))
+    })
 }

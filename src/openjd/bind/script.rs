@@ -1,5 +1,7 @@
 //! A step's script: checked, or compiled to one program that computes all that varies from task to task.
 
+use std::sync::Arc;
+
 use jobexpr_compiler::{Binding, Expr, Symbol};
 use jobexpr_vm::text::write_text;
 use jobexpr_vm::types::{Shape, Types};
@@ -50,7 +52,7 @@ fn printable() -> Types {
 }
 
 impl<'c> Binder<'c, '_, '_> {
-    pub fn step_script(&mut self, step: &'c Step, space: Option<Space>, timeout: Option<u64>) {
+    pub fn step_script(&mut self, step: &'c Step, space: Option<Arc<Space>>, timeout: Option<u64>) {
         let parameters = step.parameter_space.iter().flat_map(|space| &space.parameters);
         let mut raw_inputs = Vec::new();
         for (position, parameter) in parameters.clone().enumerate() {
@@ -124,7 +126,7 @@ impl<'c> Binder<'c, '_, '_> {
     }
 
     fn check_script(&mut self, script: &'c StepScript) {
-        self.lets(&script.lets, Stage::Host);
+        self.lets(&script.lets, Stage::Host, &[]);
         let files = script.files.iter().map(|file| (&file.data, FILE_DATA));
         let args = script.on_run.args.iter().map(|arg| (arg, list_item(Shape::STRING)));
         for (field, target) in [(&script.on_run.command, Types::STRING)].into_iter().chain(files).chain(args)

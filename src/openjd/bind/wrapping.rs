@@ -1,21 +1,21 @@
 //! Wrap actions (RFC 0008), which run in place of the actions inside their environment.
 //!
-//! They are checked and not resolved, since only a session knows what they wrap. No task depends on them,
-//! so no fault in them is fatal.
+//! Only a session knows what they wrap, so submission just checks them. No task depends on them, so no
+//! fault in them is fatal until a session needs them.
 
-use jobexpr_vm::excerpt;
 use jobexpr_vm::types::{Shape, Types};
+use jobexpr_vm::{Value, excerpt};
 
-use super::Binder;
 use super::fields::list_item;
 use super::symbols::Stage;
+use super::{Binder, WrappedValues};
 use crate::openjd::model::{self, Environment, JobTemplate, WrapAction, Wrapped};
 use crate::source::Rule;
 
 impl<'c> Binder<'c, '_, '_> {
     pub fn check_wrap_action(&mut self, WrapAction { wrapped, action }: &'c WrapAction) {
         let outer = self.symbols.enter();
-        self.define_wrapped(*wrapped);
+        self.define_wrapped(*wrapped, None);
         let ceiling = self.findings.replace_ceiling(Some(Rule::WrapAction));
         self.parts(&action.command, Stage::Host.into(), Types::ANY);
         for arg in &action.args {
@@ -27,24 +27,33 @@ impl<'c> Binder<'c, '_, '_> {
         self.symbols.leave(outer);
     }
 
-    fn define_wrapped(&mut self, wrapped: Wrapped) {
+    /// Defines the symbols of a wrap action. With no `values`, they are unknown.
+    pub fn define_wrapped(&mut self, wrapped: Wrapped, values: Option<&'c WrappedValues<'c>>) {
+        let arena = self.unbudgeted_arena();
+        let list = |items: &'c [String]| {
+            let items = arena.bump().alloc_slice_fill_iter(items.iter().map(|item| arena.string(item)));
+            arena.list(items, Shape::STRING.list()?).ok()
+        };
+        let int =
+            |seconds: Option<u64>| seconds.and_then(|it| it.try_into().ok()).map_or(Value::Null, Value::Int);
+        let mode = |mode: Option<&'c str>| mode.map_or(Value::Null, |mode| arena.string(mode));
         let (strings, seconds) = (Types::STRING.lists(), Types::INT | Types::NULL);
         // A wrap action may pass these on in its own timeout and cancelation, which see no later stage.
-        for (property, types) in [
-            ("Command", Types::STRING),
-            ("Args", strings),
-            ("Environment", strings),
-            ("Timeout", seconds),
-            ("Cancelation.Mode", Types::STRING | Types::NULL),
-            ("Cancelation.NotifyPeriodInSeconds", seconds),
+        for (property, types, value) in [
+            ("Command", Types::STRING, values.map(|it| arena.string(it.command))),
+            ("Args", strings, values.and_then(|it| list(it.args))),
+            ("Environment", strings, values.and_then(|it| list(&it.variables))),
+            ("Timeout", seconds, values.map(|it| int(it.timeout))),
+            ("Cancelation.Mode", Types::STRING | Types::NULL, values.map(|it| mode(it.mode))),
+            ("Cancelation.NotifyPeriodInSeconds", seconds, values.map(|it| int(it.notify_period))),
         ] {
-            self.symbols.define(format!("WrappedAction.{property}"), Stage::Create, None, types);
+            self.symbols.define(format!("WrappedAction.{property}"), Stage::Create, value, types);
         }
         let owner = match wrapped {
             Wrapped::EnvEnter | Wrapped::EnvExit => "WrappedEnv.Name",
             Wrapped::TaskRun => "WrappedStep.Name",
         };
-        self.symbols.define(owner, Stage::Host, None, Types::STRING);
+        self.symbols.define(owner, Stage::Host, values.map(|it| arena.string(it.owner)), Types::STRING);
     }
 
     /// Reports each wrapping environment that would be the second in a session.
@@ -81,7 +90,7 @@ impl<'c> Binder<'c, '_, '_> {
     }
 }
 
-fn describe_conflict(first: &Environment, second: &Environment) -> String {
+pub fn describe_conflict(first: &Environment, second: &Environment) -> String {
     let (first, second) = (excerpt(&first.name.text), excerpt(&second.name.text));
     format!(
         "the environments {first} and {second} both have wrap actions, and a session allows only one such"

@@ -11,6 +11,7 @@ mod owned;
 mod plan;
 mod repeats;
 mod runner;
+mod single;
 mod space;
 mod syntax;
 mod task;

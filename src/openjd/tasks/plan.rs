@@ -17,7 +17,8 @@ pub struct Plan {
     pub name: Arc<str>,
     /// The task parameters. Their unmapped values are the program's first results.
     pub parameters: Vec<Arc<str>>,
-    pub space: Space,
+    /// A session shares it with its job, so the mapped paths in it are only right for the job.
+    pub space: Arc<Space>,
     pub program: Program,
     pub command: Command,
     /// For each result, the number of tasks for which it stays the same.
@@ -57,7 +58,7 @@ impl Plan {
     pub fn new(
         name: Arc<str>,
         parameters: Vec<Arc<str>>,
-        space: Space,
+        space: Arc<Space>,
         (program, result_periods): (Program, Vec<u64>),
         command: Command,
         origins: Origins,
@@ -155,15 +156,20 @@ impl Plan {
 
     #[cold]
     pub fn failure(&self, file: &SourceFile, cursor: &Cursor<'_>, fault: &Error) -> TaskError {
-        let parameters: Vec<_> = self.parameters_at(cursor).collect();
-        let finding =
-            self.finding(file, fault, &TaskError::describe(&self.name, cursor.index(), &parameters));
-        TaskError::new(
-            &self.name,
-            cursor.index(),
-            parameters,
-            fault.kind(),
-            file.report(vec![finding]).caused_by(fault.cause()),
-        )
+        self.failure_with(file, cursor.index(), self.parameters_at(cursor).collect(), fault)
+    }
+
+    /// The failure of task `index`, whose parameters have these names and texts.
+    #[cold]
+    pub fn failure_with(
+        &self,
+        file: &SourceFile,
+        index: u64,
+        parameters: Vec<(String, String)>,
+        fault: &Error,
+    ) -> TaskError {
+        let finding = self.finding(file, fault, &TaskError::describe(&self.name, index, &parameters));
+        let report = file.report(vec![finding]).caused_by(fault.cause());
+        TaskError::new(&self.name, index, parameters, fault.kind(), report)
     }
 }

@@ -31,6 +31,11 @@ impl Axis {
         }
     }
 
+    /// The range or list, before path mapping and chunking.
+    pub fn raw_values(&self) -> Value<'_> {
+        self.values.values()[1]
+    }
+
     /// Whether its ints come from a range, and so ascend.
     pub(super) fn is_range(&self) -> bool {
         matches!(self.values.values()[0], Value::Range(_))

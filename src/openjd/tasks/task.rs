@@ -217,13 +217,13 @@ impl fmt::Debug for Task<'_> {
     }
 }
 
-/// A file that a task needs.
+/// A file that a task or an environment needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct EmbeddedFile<'t> {
-    name: &'t str,
-    path: &'t str,
-    runnable: bool,
-    data: &'t str,
+    pub(in crate::openjd) name: &'t str,
+    pub(in crate::openjd) path: &'t str,
+    pub(in crate::openjd) runnable: bool,
+    pub(in crate::openjd) data: &'t str,
 }
 
 impl<'t> EmbeddedFile<'t> {
