@@ -57,6 +57,7 @@ impl Listing {
         let mut listing = Self::default();
         if !job.steps.is_empty() {
             listing.line(0, format_args!("Job: {}", known(job.name.as_ref())));
+            listing.description(1, job.description.as_deref());
             listing.line(1, format_args!("Tasks: {}", known(job.task_count)));
         }
         for parameter in &job.parameters {
@@ -65,6 +66,11 @@ impl Listing {
                 .as_ref()
                 .map_or_else(|| "has no value".to_owned(), |value| format!("= {value}"));
             listing.line(1, format_args!("Parameter {} ({}) {value}", parameter.name, parameter.kind));
+            listing.description(2, parameter.description.as_deref());
+            if let Some(values) = &parameter.allowed_values {
+                let values = values.iter().filter_map(|value| Some(value.as_value_ref()?.json().to_string()));
+                listing.line(2, format_args!("Allowed: {}", values.collect::<Vec<_>>().join(", ")));
+            }
         }
         job.environments.iter().for_each(|environment| listing.environment(environment));
         job.steps.iter().for_each(|step| listing.step(step));
@@ -75,8 +81,16 @@ impl Listing {
         self.0 += &format!("{}{}\n", "  ".repeat(depth), escape_controls(&text.to_string(), &['\t']));
     }
 
+    /// Each line is marked, so that none can pass for a line of the summary itself.
+    fn description(&mut self, depth: usize, text: Option<&str>) {
+        for line in text.unwrap_or_default().trim().lines() {
+            self.line(depth, format_args!("{}", format!("# {line}").trim_end()));
+        }
+    }
+
     fn environment(&mut self, environment: &Environment) {
         self.line(1, format_args!("Environment {}", environment.name));
+        self.description(2, environment.description.as_deref());
         for variable in &environment.variables {
             self.line(2, format_args!("{} = {}", variable.name, known(variable.value.as_ref())));
         }
@@ -92,6 +106,7 @@ impl Listing {
 
     fn step(&mut self, step: &Step) {
         self.line(0, format_args!("Step: {}", step.name));
+        self.description(1, step.description.as_deref());
         match &step.missing_parameters[..] {
             [] => self.line(1, format_args!("Tasks: {}", known(step.task_count))),
             missing => {

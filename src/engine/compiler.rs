@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use jobexpr_compiler::{Builder, Expr, Findings, Mode, Scope, Symbol, Workspace};
 use jobexpr_vm::types::Types;
-use jobexpr_vm::{Arena, Cost, Settings, Value, error, excerpt, unmetered};
+use jobexpr_vm::{Arena, Cost, Settings, Value};
 
 use super::dialect::Unit;
 use super::inputs::Declarations;
@@ -88,7 +88,7 @@ impl Compiler {
     /// Declares an input. Its slot is good for every program that this compiler makes afterwards.
     /// Only OpenJD has declared types; in the other languages every input is [`ExprType::ANY`].
     pub fn input(&mut self, name: impl Into<String>, value_type: ExprType) -> Slot {
-        let types = if self.dialect() == Dialect::OpenJd { Types::from(&value_type) } else { Types::ANY };
+        let types = self.dialect().input_types(&value_type);
         let name = name.into();
         let slot = Arc::make_mut(&mut self.declarations).add(name.clone(), types);
         self.symbols.insert(name, Declared::Input(slot));
@@ -196,11 +196,11 @@ impl Compiler {
         ParsedExpression::new(self.declarations.dialect, self.unit(text, true))
     }
 
-    pub(super) fn unit<'s>(&self, source: &'s str, is_format_string: bool) -> Unit<'s> {
+    fn unit<'s>(&self, source: &'s str, is_format_string: bool) -> Unit<'s> {
         Unit { source, is_format_string, target: self.target }
     }
 
-    pub(super) fn compile_unit(&self, unit: Unit<'_>) -> Result<Program, Error> {
+    fn compile_unit(&self, unit: Unit<'_>) -> Result<Program, Error> {
         let source: Arc<str> = unit.source.into();
         let placed = |fault| Error::within(fault, &source);
         let build = |mode| {
@@ -224,22 +224,8 @@ impl Compiler {
         Ok(Program::new(code, Arc::clone(&self.declarations), source, types, warnings))
     }
 
-    pub(super) fn check_unit(&self, unit: Unit<'_>) -> Check {
-        let checked = self.lower(unit, Mode::Check(self.limits.0), |builder, root| {
-            let known = root.known().map(|(value, cost)| (ExprValue::copy_of(value), cost));
-            Ok((
-                known.unwrap_or_else(|| (ExprValue::unresolved(root.types.into()), Cost::default())),
-                builder.faults.take(),
-            ))
-        });
-        let ((value, cost), findings) = checked.unwrap_or_else(|fault| {
-            let nothing = (ExprValue::unresolved(ExprType::NORETURN), Cost::default());
-            (nothing, Findings { errors: vec![fault], warnings: Vec::new() })
-        });
-        let source = unit.source.into();
-        let [errors, warnings] = [findings.errors, findings.warnings]
-            .map(|faults| faults.into_iter().map(|fault| Error::within(fault, &source)).collect());
-        Check { value, cost, errors, warnings }
+    fn check_unit(&self, unit: Unit<'_>) -> Check {
+        Check::new(self.lower(unit, Mode::Check(self.limits.0), Check::conclude), &unit.source.into())
     }
 
     pub(crate) fn settings(&self) -> Settings {
@@ -294,12 +280,10 @@ impl<'c> Scope<'c> for Symbols<'c> {
             (name, Declared::Constant(value)) => (name.as_str(), value.raw()),
         };
         let admit = || {
-            unmetered(self.arena, *settings, |cx| dialect.admit(cx, value, Types::ANY)).unwrap_or_else(
-                |fault| {
-                    self.refusal.set(Some(error!(Type, "the value of {}: {fault}", excerpt(name))));
-                    Value::Null
-                },
-            )
+            dialect.admit_symbol(self.arena, *settings, name, value).unwrap_or_else(|fault| {
+                self.refusal.set(Some(fault));
+                Value::Null
+            })
         };
         let is_large = value.footprint() > 256;
         Some(Symbol::Constant(if is_large {
@@ -333,7 +317,28 @@ pub struct Check {
     pub(super) warnings: Vec<Error>,
 }
 
+/// An expression's value, its cost and its faults.
+type Conclusion = (ExprValue, Cost, Findings);
+
 impl Check {
+    pub(super) fn conclude<'c>(builder: &mut Builder<'c>, root: Expr<'c>) -> jobexpr_vm::Result<Conclusion> {
+        let (value, cost) = match root.known() {
+            Some((value, cost)) => (ExprValue::copy_of(value), cost),
+            None => (ExprValue::unresolved(root.types.into()), Cost::default()),
+        };
+        Ok((value, cost, builder.faults.take()))
+    }
+
+    pub(super) fn new(checked: jobexpr_vm::Result<Conclusion>, source: &Arc<str>) -> Self {
+        let (value, cost, findings) = checked.unwrap_or_else(|fault| {
+            let findings = Findings { errors: vec![fault], warnings: Vec::new() };
+            (ExprValue::unresolved(ExprType::NORETURN), Cost::default(), findings)
+        });
+        let [errors, warnings] = [findings.errors, findings.warnings]
+            .map(|faults| faults.into_iter().map(|fault| Error::within(fault, source)).collect());
+        Self { value, cost, errors, warnings }
+    }
+
     /// The value if no input can change it, and otherwise an unresolved value of the right type.
     pub fn value(&self) -> &ExprValue {
         &self.value

@@ -2,14 +2,15 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use jobexpr_compiler::{Builder, Expr, Scope, Usage, openjd};
 use jobexpr_vm::builtins::dynamic::ValueRules;
 use jobexpr_vm::builtins::openjd::{Leniency, admit, is_admitted};
 use jobexpr_vm::types::Types;
-use jobexpr_vm::{Context, Result, Settings, Value, excerpt};
+use jobexpr_vm::{Arena, Context, Result, Settings, Value, error, excerpt, unmetered};
 
-use super::{Error, ErrorKind, FunctionLibrary};
+use super::{Error, ErrorKind, ExprType, FunctionLibrary};
 
 /// What to compile.
 #[derive(Clone, Copy)]
@@ -135,6 +136,36 @@ impl Dialect {
             Some(rules) => rules.admit(cx, value),
             None => admit(cx, value, types, Leniency::Spelling),
         }
+    }
+
+    /// The value of the symbol `name` as one of the language's.
+    pub(super) fn admit_symbol<'a>(
+        self,
+        arena: &'a Arena,
+        settings: Settings,
+        name: &str,
+        value: Value<'a>,
+    ) -> Result<Value<'a>> {
+        if self.is_admitted(value, Types::ANY, settings) {
+            return Ok(value);
+        }
+        unmetered(arena, settings, |cx| self.admit(cx, value, Types::ANY))
+            .map_err(|fault| error!(Type, "the value of {}: {fault}", excerpt(name)))
+    }
+
+    /// The types of an input that is declared as `declared`.
+    pub(super) fn input_types(self, declared: &ExprType) -> Types {
+        if self == Self::OpenJd { Types::from(declared) } else { Types::ANY }
+    }
+
+    /// The error of a run. A limit gets no trace, since where it runs out depends on what was folded.
+    #[cold]
+    pub(super) fn failure(self, fault: jobexpr_vm::Error, source: &Arc<str>) -> Error {
+        let fault = match self.language().trace {
+            Some(trace) if !fault.kind().is_limit() => trace(fault, source),
+            _ => fault,
+        };
+        Error::within(fault, source)
     }
 }
 

@@ -5,12 +5,14 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use jobexpr_compiler::Usage;
-use jobexpr_vm::Cost;
+use jobexpr_vm::types::Types;
+use jobexpr_vm::{Cost, Settings};
 
+use super::cache::ProgramCache;
 use super::dialect::Unit;
+use super::request::Request;
 use super::{
-    Compiler, Dialect, Error, ExprType, ExprValue, FunctionLibrary, Limits, PathFormat, Revision,
-    SymbolTable, Vm,
+    Dialect, Error, ExprType, ExprValue, FunctionLibrary, Limits, PathFormat, Revision, SymbolTable,
 };
 
 /// Evaluates an OpenJD expression. If it depends on an [unresolved](ExprValue::unresolved) symbol,
@@ -33,10 +35,10 @@ use super::{
 ///
 /// A fault in the expression, or an exceeded limit.
 pub fn evaluate_expression(expression: &str, options: &EvalOptions<'_>) -> Result<ExprValue, Error> {
-    options.evaluate(Dialect::OpenJd, expression, false).map(Evaluation::into_value)
+    options.request(Dialect::OpenJd, &expression.into(), false).evaluate_once().map(Evaluation::into_value)
 }
 
-/// Parses an OpenJD expression. [`Compiler::parse`] does it for any language.
+/// Parses an OpenJD expression. [`Compiler::parse`](crate::Compiler::parse) does it for any language.
 ///
 /// ```
 /// let parsed = jobexpr::parse_expression("[Param.Scene.stem.upper() + s for s in Param.Suffixes]")?;
@@ -52,20 +54,38 @@ pub fn parse_expression(expression: &str) -> Result<ParsedExpression, Error> {
     ParsedExpression::new(Dialect::OpenJd, Unit { source: expression, is_format_string: false, target: None })
 }
 
-/// An expression whose syntax is good. To run one many times, use a [`Compiler`].
+/// An expression whose syntax is good. Threads may share one.
+///
+/// It keeps up to eight compiled forms of itself, shared with its clones, so evaluating it again with
+/// other values of the same types compiles nothing. Each form keeps alive the host functions that it
+/// calls. A [`Program`](crate::Program) is faster still: it is optimised, and looks up no names.
+///
+/// ```
+/// use jobexpr::{EvalOptions, SymbolTable, parse_expression};
+///
+/// let parsed = parse_expression("zfill(Frame, 4)")?;
+/// let mut values = SymbolTable::new();
+/// for (frame, text) in [(7, "0007"), (1001, "1001")] {
+///     values.insert("Frame", frame);
+///     let evaluation = parsed.evaluate(&EvalOptions::new().values(&values))?;
+///     assert_eq!(evaluation.value().as_str(), Some(text));
+/// }
+/// # Ok::<(), jobexpr::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct ParsedExpression {
     dialect: Dialect,
     source: Arc<str>,
     is_format_string: bool,
     usage: Usage,
+    programs: Arc<ProgramCache>,
 }
 
 impl ParsedExpression {
     pub(super) fn new(dialect: Dialect, unit: Unit<'_>) -> Result<Self, Error> {
         let source = unit.source.into();
         let usage = (dialect.language().usage)(unit).map_err(|fault| Error::within(fault, &source))?;
-        Ok(Self { dialect, source, is_format_string: unit.is_format_string, usage })
+        Ok(Self { dialect, source, is_format_string: unit.is_format_string, usage, programs: Arc::default() })
     }
 
     /// The text.
@@ -83,17 +103,27 @@ impl ParsedExpression {
         &self.usage.functions
     }
 
-    /// As [`evaluate_expression`], and with what it cost.
+    /// As [`evaluate_expression`], and with what it cost. If it reads an unresolved symbol it is checked
+    /// anew on each call, since checking depends on the values of the other symbols.
     ///
     /// # Errors
     ///
     /// A fault in the expression, or an exceeded limit.
     pub fn evaluate(&self, options: &EvalOptions<'_>) -> Result<Evaluation, Error> {
-        options.evaluate(self.dialect, &self.source, self.is_format_string)
+        self.programs.evaluate(&options.request(self.dialect, &self.source, self.is_format_string))
     }
 }
 
-/// The surroundings of a one-step evaluation. Each has the default that [`Compiler`] gives it.
+/// The surroundings of a one-step evaluation. Each has the default that
+/// [`Compiler`](crate::Compiler) gives it.
+///
+/// ```
+/// use jobexpr::{EvalOptions, ExprType, PathFormat, evaluate_expression};
+///
+/// let options = EvalOptions::new().path_format(PathFormat::Windows).target_type(ExprType::STRING);
+/// assert_eq!(evaluate_expression("path('C:/shots') / 'a'", &options)?.as_str(), Some(r"C:\shots\a"));
+/// # Ok::<(), jobexpr::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct EvalOptions<'a> {
@@ -151,35 +181,17 @@ impl<'a> EvalOptions<'a> {
         Self { revision, ..self }
     }
 
-    fn evaluate(&self, dialect: Dialect, source: &str, is_format_string: bool) -> Result<Evaluation, Error> {
-        let mut compiler = Compiler::for_dialect(dialect);
-        // Folding is of no use to code that runs once.
-        compiler
-            .optimize(false)
-            .defer_errors(true)
-            .limits(self.limits)
-            .path_format(self.path_format)
-            .revision(self.revision);
-        if let Some(library) = self.library {
-            compiler.library(library.clone());
-        }
-        if let Some(target) = &self.target {
-            compiler.target_type(target.clone());
-        }
-        for (name, value) in self.values.into_iter().flat_map(SymbolTable::iter) {
-            compiler.constant(name, value.clone());
-        }
-        let unit = compiler.unit(source, is_format_string);
-        let program = compiler.compile_unit(unit)?;
-        if program.required_inputs().next().is_none() {
-            let (mut vm, inputs) = (Vm::with_limits(self.limits), program.inputs());
-            let output = vm.run(&program, &inputs)?;
-            return Ok(Evaluation { value: output.to_value(), cost: output.0.cost, warnings: Vec::new() });
-        }
-        let check = compiler.check_unit(unit);
-        match check.errors.into_iter().next() {
-            Some(first) => Err(first),
-            None => Ok(Evaluation { value: check.value, cost: check.cost, warnings: check.warnings }),
+    fn request(&self, dialect: Dialect, source: &'a Arc<str>, is_format_string: bool) -> Request<'a> {
+        static NO_VALUES: SymbolTable = SymbolTable::new();
+        Request {
+            dialect,
+            source,
+            is_format_string,
+            target: self.target.as_ref().map(Types::from).filter(|&target| target != Types::ANY),
+            settings: Settings { path_format: self.path_format, revision: self.revision },
+            limits: self.limits,
+            library: self.library.unwrap_or_else(|| FunctionLibrary::standard()),
+            values: self.values.unwrap_or(&NO_VALUES),
         }
     }
 }
@@ -187,9 +199,9 @@ impl<'a> EvalOptions<'a> {
 /// The result of [`ParsedExpression::evaluate`], and what it cost.
 #[derive(Clone, Debug)]
 pub struct Evaluation {
-    value: ExprValue,
-    cost: Cost,
-    warnings: Vec<Error>,
+    pub(super) value: ExprValue,
+    pub(super) cost: Cost,
+    pub(super) warnings: Vec<Error>,
 }
 
 impl Evaluation {

@@ -45,6 +45,23 @@ impl Declarations {
 
 /// The values of a program's inputs, from [`Program::inputs`](crate::Program::inputs). A value stays
 /// until it is set again. Setting a number, or text no longer than before, allocates nothing.
+///
+/// ```
+/// use std::path::Path;
+///
+/// use jobexpr::{Compiler, ExprType, Vm};
+///
+/// let mut compiler = Compiler::new();
+/// let (scene, take) = (compiler.input("Scene", ExprType::PATH), compiler.input("Take", ExprType::INT));
+/// let program = compiler.compile_format_string("{{ Scene.stem }}_{{ Take }}")?;
+///
+/// let mut inputs = program.inputs();
+/// inputs.set(scene, Path::new("shots/intro.blend"))?;
+/// inputs.set(take, 3_usize)?;
+/// assert_eq!(Vm::new().run(&program, &inputs)?.value().as_str(), Some("intro_3"));
+/// assert!(inputs.set(take, "three").is_err());
+/// # Ok::<(), jobexpr::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Inputs {
     declarations: Arc<Declarations>,
@@ -74,8 +91,8 @@ enum State {
     Shared,
 }
 
-/// Anything that [`Inputs::set`] takes: a `bool`, an integer, an `f64`, a `&str`, an [`ExprValue`]
-/// or a [`ValueRef`].
+/// Anything that [`Inputs::set`] takes: a `bool`, an integer, an `f64`, a `&str` or `String`, a
+/// `&Path`, an [`ExprValue`] or a [`ValueRef`]. In a language that has no paths, a `&Path` is a string.
 #[derive(Clone, Debug)]
 pub struct Input<'a>(Given<'a>);
 
@@ -83,9 +100,24 @@ pub struct Input<'a>(Given<'a>);
 enum Given<'a> {
     Plain(Value<'static>),
     Text(&'a str),
+    Path(&'a str),
+    /// Why no language has this value.
+    Unfit(&'static str),
     Borrowed(ValueRef<'a>),
     Shared(&'a ExprValue),
     Owned(ExprValue),
+}
+
+impl<'a> Given<'a> {
+    #[inline]
+    fn integer(value: impl TryInto<i64>) -> Self {
+        value.try_into().map_or(Self::Unfit("it is too large for an int"), |int| Self::Plain(Value::Int(int)))
+    }
+
+    #[inline]
+    fn path(path: &'a std::path::Path) -> Self {
+        path.to_str().map_or(Self::Unfit("the path is not UTF-8"), Self::Path)
+    }
 }
 
 macro_rules! inputs_from {
@@ -104,9 +136,14 @@ inputs_from! {
     i32: |value| Given::Plain(Value::Int(value.into()));
     u32: |value| Given::Plain(Value::Int(value.into()));
     i64: |value| Given::Plain(value.into());
+    u64: |value| Given::integer(value);
+    usize: |value| Given::integer(value);
     f64: |value| Given::Plain(value.into());
     &'a str: |text| Given::Text(text);
     &'a String: |text| Given::Text(text);
+    String: |text| Given::Owned(text.into());
+    &'a std::path::Path: |path| Given::path(path);
+    &'a std::path::PathBuf: |path| Given::path(path);
     ValueRef<'a>: |value| Given::Borrowed(value);
     &'a ExprValue: |value| value.plain().map_or(Given::Shared(value), Given::Plain);
     ExprValue: |value| Given::Owned(value);
@@ -130,8 +167,8 @@ impl Inputs {
     ///
     /// # Errors
     ///
-    /// Any other value that is not of the declared type, after which the input has no value; or a
-    /// slot that belongs to another compiler.
+    /// Any other value that is not of the declared type, an integer above `i64::MAX` or a path that is
+    /// not UTF-8, after which the input has no value; or a slot that belongs to another compiler.
     #[inline(always)]
     pub fn set<'a>(&mut self, slot: Slot, value: impl Into<Input<'a>>) -> Result<(), Error> {
         let Some(entry) =
@@ -164,7 +201,9 @@ impl Inputs {
                 entry.plain = value;
                 State::Plain
             }
-            Given::Text(text) if types == Types::PATH && !Path::has_foreign_separators(text, *settings) => {
+            Given::Text(text) | Given::Path(text)
+                if types == Types::PATH && !Path::has_foreign_separators(text, *settings) =>
+            {
                 entry.keep(text, State::Path)
             }
             Given::Shared(value)
@@ -185,7 +224,11 @@ impl Inputs {
         let arena = Arena::default();
         let value = match &given {
             Given::Plain(value) => Ok(*value),
-            Given::Text(text) => Ok(arena.string(text)),
+            Given::Path(text) if *dialect == Dialect::OpenJd => {
+                return self.convert(index, Given::Owned(ExprValue::path(text)));
+            }
+            Given::Text(text) | Given::Path(text) => Ok(arena.string(text)),
+            Given::Unfit(reason) => Err(error!(Type, "{reason}")),
             Given::Borrowed(value) => Ok(value.0),
             &Given::Shared(value) | Given::Owned(value) if value.is_unresolved() => {
                 Err(error!(Type, "it is unresolved"))

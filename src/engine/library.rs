@@ -1,24 +1,24 @@
 //! The functions that expressions may call, and a host's additions to them.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, LazyLock};
 
 use jobexpr_compiler::dynamic::{Host, Hosts};
 use jobexpr_vm::builtins::openjd::{CallStyle, Library, Overload};
 use jobexpr_vm::types::Types;
 use jobexpr_vm::{Callee, Context, Function, Value, error, rates};
 
-use super::{Error, ExprType, ExprValue, PathMappingRule, ValueRef};
+use super::host::Paths;
+use super::{Error, ExprType, ExprValue, HostFunction, PathMappingRule, ValueRef};
 
 /// The functions, operators and properties that expressions may use. It is cheap to clone.
 ///
 /// ```
-/// use jobexpr::{EvalOptions, ExprType, FunctionLibrary, evaluate_expression};
+/// use jobexpr::{EvalOptions, FunctionLibrary, evaluate_expression};
 ///
 /// let mut library = FunctionLibrary::new();
-/// library.register("shot_code", [ExprType::INT], ExprType::STRING, |args| {
-///     Ok(format!("sh{:04}", args[0].as_int().unwrap_or(0) * 10).into())
-/// });
+/// library.add_function("shot_code", |shot: u32| format!("sh{shot:03}0"));
 /// let code = evaluate_expression("(4).shot_code().upper()", &EvalOptions::new().library(&library))?;
 /// assert_eq!(code.as_str(), Some("SH0040"));
 /// # Ok::<(), jobexpr::Error>(())
@@ -28,6 +28,8 @@ pub struct FunctionLibrary {
     pub(crate) openjd: Library,
     /// The host's functions for the dynamically typed languages.
     pub(crate) hosts: Arc<Hosts>,
+    /// Two libraries with the same version have the same functions.
+    pub(super) version: u64,
 }
 
 impl Default for FunctionLibrary {
@@ -39,15 +41,72 @@ impl Default for FunctionLibrary {
 impl FunctionLibrary {
     /// The standard library, without the functions of a host context.
     pub fn new() -> Self {
-        Self { openjd: Library::standard().clone(), hosts: Arc::default() }
+        Self::standard().clone()
+    }
+
+    pub(super) fn standard() -> &'static Self {
+        static STANDARD: LazyLock<FunctionLibrary> = LazyLock::new(|| FunctionLibrary {
+            openjd: Library::standard().clone(),
+            hosts: Arc::default(),
+            version: 0,
+        });
+        &STANDARD
+    }
+
+    /// Every change goes through this, so that no cached program outlives the functions that it calls.
+    fn edit(&mut self) -> &mut Self {
+        static NEXT_VERSION: AtomicU64 = AtomicU64::new(1);
+        self.version = NEXT_VERSION.fetch_add(1, Ordering::Relaxed);
+        self
     }
 
     /// A copy for a worker host: it has `apply_path_mapping`, with these rules.
     #[must_use]
     pub fn with_host_context(&self, rules: &[PathMappingRule]) -> Self {
         let mut library = self.clone();
-        library.openjd.set_path_mapping(rules.iter().map(|rule| rule.0.clone()).collect());
+        library.edit().openjd.set_path_mapping(rules.iter().map(|rule| rule.0.clone()).collect());
         library
+    }
+
+    /// Adds a function whose signature follows from its Rust types, which [`HostFunction`] lists.
+    ///
+    /// In OpenJD it is one more overload of `name`, with the language's coercions. In the
+    /// dynamically typed languages it replaces any host function of that name, arguments are checked
+    /// at each call, and a path is a string. It is metered and called as [`register`](Self::register) says.
+    ///
+    /// ```
+    /// use std::path::Path;
+    ///
+    /// use jobexpr::{Error, ErrorKind, EvalOptions, FunctionLibrary, evaluate_expression};
+    ///
+    /// let mut library = FunctionLibrary::new();
+    /// library.add_function("proxy", |plate: &Path, format: Option<&str>| plate.with_extension(format.unwrap_or("jpg")));
+    /// library.add_function("cores", |pool: &str| match pool {
+    ///     "lighting" => Ok(64),
+    ///     _ => Err(Error::new(ErrorKind::Value, "no such pool")),
+    /// });
+    /// assert_eq!(library.signatures("cores")[0].to_string(), "cores(string) -> int");
+    ///
+    /// let evaluate = |source| evaluate_expression(source, &EvalOptions::new().library(&library));
+    /// assert_eq!(evaluate("path('a.exr').proxy().name")?.as_str(), Some("a.jpg"));
+    /// assert_eq!(evaluate("cores('fx')").unwrap_err().message(), "no such pool");
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn add_function<Signature, F: HostFunction<Signature>>(
+        &mut self,
+        name: &str,
+        function: F,
+    ) -> &mut Self {
+        let function = Arc::new(function);
+        let body = |paths| {
+            let (function, name) = (Arc::clone(&function), name.to_owned());
+            move |arguments: &[ValueRef<'_>]| F::call(&function, &name, arguments, paths)
+        };
+        let parameters = F::parameter_types();
+        for count in F::required_count()..=parameters.len() {
+            self.register(name, parameters[..count].to_vec(), F::result_type(), body(Paths::AsPaths));
+        }
+        self.register_dynamic(name, body(Paths::AsStrings))
     }
 
     /// Adds an OpenJD overload of `name`, or replaces the one with these parameters. Operators and
@@ -63,8 +122,8 @@ impl FunctionLibrary {
         result: ExprType,
         body: impl Fn(&[ValueRef<'_>]) -> Result<ExprValue, Error> + Send + Sync + 'static,
     ) -> &mut Self {
-        let function = HostFunction { name: name.into(), body };
-        self.openjd.add(
+        let function = HostBody { name: name.into(), body };
+        self.edit().openjd.add(
             name,
             Overload::new(parameters.into_iter().collect(), result, Callee::Object(Arc::new(function))),
         );
@@ -78,8 +137,8 @@ impl FunctionLibrary {
         name: &str,
         body: impl Fn(&[ValueRef<'_>]) -> Result<ExprValue, Error> + Send + Sync + 'static,
     ) -> &mut Self {
-        Arc::make_mut(&mut self.hosts)
-            .insert(name.into(), Host::new(HostFunction { name: name.into(), body }));
+        Arc::make_mut(&mut self.edit().hosts)
+            .insert(name.into(), Host::new(HostBody { name: name.into(), body }));
         self
     }
 
@@ -93,9 +152,9 @@ impl FunctionLibrary {
         keywords: &[&str],
         body: impl Fn(&[ValueRef<'_>]) -> Result<ExprValue, Error> + Send + Sync + 'static,
     ) -> &mut Self {
-        let host = Host::new(HostFunction { name: name.into(), body });
+        let host = Host::new(HostBody { name: name.into(), body });
         let keywords = keywords.iter().map(|&keyword| keyword.into()).collect();
-        Arc::make_mut(&mut self.hosts).insert(name.into(), host.with_keywords(keywords));
+        Arc::make_mut(&mut self.edit().hosts).insert(name.into(), host.with_keywords(keywords));
         self
     }
 
@@ -168,12 +227,12 @@ impl fmt::Display for FunctionSignature {
     }
 }
 
-struct HostFunction<F> {
+struct HostBody<F> {
     name: Box<str>,
     body: F,
 }
 
-impl<F: Fn(&[ValueRef<'_>]) -> Result<ExprValue, Error> + Send + Sync> Function for HostFunction<F> {
+impl<F: Fn(&[ValueRef<'_>]) -> Result<ExprValue, Error> + Send + Sync> Function for HostBody<F> {
     fn name(&self) -> &str {
         &self.name
     }

@@ -1,13 +1,16 @@
 //! The public API for expressions, over the compiler and the VM. It knows no file format.
 
+mod cache;
 mod compiler;
 mod dialect;
 mod error;
 mod evaluate;
+mod host;
 mod inputs;
 mod library;
 mod mapping;
 mod program;
+mod request;
 mod symbols;
 mod value;
 mod vm;
@@ -16,6 +19,7 @@ pub use compiler::{Check, Compiler};
 pub use dialect::Dialect;
 pub use error::Error;
 pub use evaluate::{EvalOptions, Evaluation, ParsedExpression, evaluate_expression, parse_expression};
+pub use host::HostFunction;
 pub use inputs::{Input, Inputs, Slot};
 pub use jobexpr_vm::path::PathFormat;
 pub use jobexpr_vm::types::{ExprType, ParseTypeError, TypeCode};

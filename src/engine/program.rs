@@ -11,6 +11,19 @@ use crate::source::printable;
 
 /// A compiled expression: immutable, `Send + Sync`, and cheap to clone. Make one with a
 /// [`Compiler`](crate::Compiler), and run it on a [`Vm`](crate::Vm).
+///
+/// ```
+/// use jobexpr::{Compiler, ExprType};
+///
+/// let mut compiler = Compiler::new();
+/// let frame = compiler.input("Frame", ExprType::INT);
+/// compiler.input("Camera", ExprType::STRING);
+/// let program = compiler.compile("Frame / 24")?;
+/// assert_eq!(program.result_type(), ExprType::FLOAT);
+/// assert!(program.required_inputs().eq(["Frame"]));
+/// assert_eq!(program.slot("Frame"), Some(frame));
+/// # Ok::<(), jobexpr::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Program(pub(super) Arc<Compiled>);
 
@@ -33,14 +46,9 @@ impl Program {
         Self(Arc::new(Compiled { code, declarations, source, types, warnings }))
     }
 
-    /// The error of a run. A limit gets no trace, since where it runs out depends on what was folded.
     #[cold]
     pub(super) fn failure(&self, fault: jobexpr_vm::Error) -> Error {
-        let fault = match self.0.declarations.dialect.language().trace {
-            Some(trace) if !fault.kind().is_limit() => trace(fault, &self.0.source),
-            _ => fault,
-        };
-        Error::within(fault, &self.0.source)
+        self.0.declarations.dialect.failure(fault, &self.0.source)
     }
 
     /// A set of inputs with no value yet. It also serves the compiler's earlier programs.

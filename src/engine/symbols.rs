@@ -20,8 +20,8 @@ pub struct SymbolTable(BTreeMap<String, ExprValue>);
 
 impl SymbolTable {
     /// An empty table.
-    pub fn new() -> Self {
-        Self::default()
+    pub const fn new() -> Self {
+        Self(BTreeMap::new())
     }
 
     /// Sets the value of `name`.
@@ -66,6 +66,10 @@ impl SymbolTable {
     /// Every name with its value, in order.
     pub fn iter(&self) -> impl Iterator<Item = (&str, &ExprValue)> {
         self.0.iter().map(|(name, value)| (name.as_str(), value))
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str)
     }
 
     /// The number of values.

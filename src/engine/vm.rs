@@ -50,7 +50,19 @@ impl Limits {
 /// Runs programs. Keep one for each thread and reuse it: once warm, it allocates nothing.
 ///
 /// It is usable again after any error, and after a host's function has panicked. No run can read
-/// anything that an earlier one left. See [`Compiler`](crate::Compiler) for an example.
+/// anything that an earlier one left.
+///
+/// ```
+/// use jobexpr::{Compiler, ErrorKind, Limits, Vm};
+///
+/// let program = Compiler::new().compile("sum(range(1000))")?;
+/// let (mut vm, inputs) = (Vm::with_limits(Limits::new().with_operations(100)), program.inputs());
+/// assert_eq!(vm.run(&program, &inputs).unwrap_err().kind(), ErrorKind::OperationLimit);
+///
+/// vm.set_limits(Limits::new());
+/// assert_eq!(vm.run(&program, &inputs)?.value().as_int(), Some(499_500));
+/// # Ok::<(), jobexpr::Error>(())
+/// ```
 #[derive(Default)]
 pub struct Vm(pub(crate) Machine);
 

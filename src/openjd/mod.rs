@@ -14,6 +14,7 @@ mod hints;
 mod job;
 mod model;
 mod options;
+pub mod parameters;
 mod path_mapping;
 mod read;
 mod select;

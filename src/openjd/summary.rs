@@ -36,6 +36,10 @@ pub struct Parameter {
     pub kind: &'static str,
     /// Its value before path mapping.
     pub value: Option<ExprValue>,
+    /// Its description.
+    pub description: Option<String>,
+    /// The values that it may have, or for a list that its items may have. `None` allows any.
+    pub allowed_values: Option<Vec<ExprValue>>,
 }
 
 /// A step.

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::bind::{self, Purpose};
 use super::bundle::Bundle;
+use super::parameters::Definition;
 use super::summary::Summary;
 use super::{Job, JobOptions, model, read};
 use crate::engine::Compiler;
@@ -126,6 +127,30 @@ impl Template {
     /// Whether this is an environment template, which has no tasks of its own.
     pub fn is_environment(&self) -> bool {
         matches!(self.0.model, model::Template::Environment(_))
+    }
+
+    /// The job parameters that this template defines, in order, with all that a submission form needs.
+    ///
+    /// ```
+    /// use jobexpr::Template;
+    /// use jobexpr::parameters::Control;
+    ///
+    /// let template = Template::parse(
+    ///     "
+    /// specificationVersion: jobtemplate-2023-09
+    /// name: Render
+    /// parameterDefinitions: [{name: Samples, type: INT, default: 64, allowedValues: [64, 512]}]
+    /// steps: [{name: Beauty, script: {actions: {onRun: {command: render}}}}]
+    /// ",
+    /// )?;
+    /// let samples = &template.parameter_definitions()[0];
+    /// assert_eq!(samples.default, Some(64.into()));
+    /// assert_eq!(samples.constraints.allowed_values, Some(vec![64.into(), 512.into()]));
+    /// assert_eq!(samples.user_interface.control, Control::DropdownList);
+    /// # Ok::<(), jobexpr::Report>(())
+    /// ```
+    pub fn parameter_definitions(&self) -> Vec<Definition> {
+        bind::parameter_definitions(&self.0.model)
     }
 
     /// Checks again with the parameter values of `options`, and defaults for the rest. A parameter

@@ -13,6 +13,13 @@ use crate::engine::ExprType;
 ///
 /// It prints as OpenJD's `to_string` has it: text as it is, null as nothing, and a list as JSON. Two
 /// are equal if they have the same type and print the same, which is stricter than any language's `==`.
+///
+/// ```
+/// let frames = jobexpr::ExprValue::from(vec![1, 2, 3]);
+/// let borrowed = frames.as_value_ref().unwrap();
+/// assert_eq!(borrowed.as_list().unwrap().filter_map(|frame| frame.as_int()).sum::<i64>(), 6);
+/// assert_eq!(borrowed.json().to_string(), "[1,2,3]");
+/// ```
 #[derive(Clone, Copy)]
 pub struct ValueRef<'a>(pub(crate) Value<'a>);
 

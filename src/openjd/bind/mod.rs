@@ -5,6 +5,7 @@
 
 mod budget;
 mod definitions;
+mod describe;
 mod environments;
 mod fields;
 mod parameters;
@@ -34,6 +35,7 @@ use super::{JobOptions, Template, caps};
 use crate::engine::{FunctionLibrary, PathFormat};
 use crate::source::{Findings, Report, Rule};
 use budget::Resources;
+pub(super) use describe::parameter_definitions;
 pub(super) use fields::ComputedLets;
 pub(super) use parameters::host_paths;
 pub(super) use session::{Decided, Host, Scope, WrappedValues};

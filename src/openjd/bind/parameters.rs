@@ -36,8 +36,16 @@ impl<'c> Binder<'c, '_, '_> {
         let name = &*definition.name.text;
         let raw = definition.kind.and_then(|kind| self.parameter_value(definition, kind, supplied));
         self.define_parameter(definition, raw);
-        let kind = name_in(&ParameterType::NAMES, definition.kind);
-        summary::Parameter { name: name.to_owned(), kind, value: raw.map(ExprValue::copy_of) }
+        let reading = self.reading(Origin::Unplaced);
+        summary::Parameter {
+            name: name.to_owned(),
+            kind: name_in(&ParameterType::NAMES, definition.kind),
+            value: raw.map(ExprValue::copy_of),
+            description: definition.hints.description.as_deref().map(String::from),
+            allowed_values: definition
+                .kind
+                .and_then(|kind| reading.allowed_values(kind, &definition.constraints)),
+        }
     }
 
     /// Defines `RawParam` and `Param` of a parameter whose value before path mapping is `raw`.

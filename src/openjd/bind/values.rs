@@ -275,7 +275,7 @@ impl<'c> Reading<'c, '_> {
     }
 }
 
-fn innermost(kind: ParameterType, constraints: &Constraints) -> (ParameterType, &Constraints) {
+pub fn innermost(kind: ParameterType, constraints: &Constraints) -> (ParameterType, &Constraints) {
     kind.item().map_or((kind, constraints), |item| {
         innermost(item, constraints.item.as_deref().unwrap_or(Constraints::none()))
     })

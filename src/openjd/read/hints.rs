@@ -2,8 +2,6 @@
 //!
 //! No task depends on these, so no fault in them is fatal.
 
-use std::sync::Arc;
-
 use jobexpr_vm::excerpt;
 
 use super::object::{Field, Object};
@@ -149,8 +147,12 @@ impl Reader<'_, '_> {
         let is_sound = self.findings.so_far().len() == before
             && has_allowed_values != constraints.allowed_values.is_empty();
         let definition = Definition { kind, hints: &hints, has_allowed_values, constraints };
-        hints.user_interface = object.get("userInterface").and_then(|field| {
+        let written = object.get("userInterface").and_then(|field| {
             self.at_most(Rule::UserInterface, |reader| reader.user_interface(field, definition, is_sound))
+        });
+        hints.user_interface = written.unwrap_or_else(|| UserInterface {
+            control: definition.implied_control(),
+            ..UserInterface::default()
         });
         hints.description = self.at_most(Rule::ParameterSchema, |reader| reader.description(object));
         hints
@@ -252,12 +254,12 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn label(&mut self, field: &Field<'_>) -> Option<Arc<str>> {
+    fn label(&mut self, field: &Field<'_>) -> Option<String> {
         self.require_quotes(field);
         let scalar = self.filled_text(field)?;
         self.check_characters(&field.place(), scalar, &[]);
         self.cap_length(&field.place(), &scalar.text, &caps::LABEL);
-        Some(Arc::clone(&scalar.text))
+        Some(scalar.text.to_string())
     }
 
     fn decimals(&mut self, field: &Field<'_>, is_strict: bool) -> Option<i64> {
@@ -288,7 +290,7 @@ impl Reader<'_, '_> {
     fn file_filter(&mut self, field: &Field<'_>, is_strict: bool) -> Option<FileFilter> {
         let object = self.object(field, &["label", "patterns"], &[])?;
         let text = |reader: &mut Self, field: &Field<'_>| {
-            reader.strict_text(field).map(|text| Arc::clone(&text.text))
+            reader.strict_text(field).map(|text| text.text.to_string())
         };
         let label = object
             .get("label")
@@ -302,7 +304,7 @@ impl Reader<'_, '_> {
         Some(FileFilter { label: label?, patterns })
     }
 
-    fn file_pattern(&mut self, field: &Field<'_>) -> Option<Arc<str>> {
+    fn file_pattern(&mut self, field: &Field<'_>) -> Option<String> {
         let Some(pattern) = field.node.as_str() else {
             return self.mismatch(field, "a pattern such as \"*.png\"");
         };
