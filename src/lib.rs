@@ -237,7 +237,7 @@ pub use openjd::session::{self, Session, SessionError, SessionOptions};
 pub use openjd::{
     EmbeddedFile, Job, JobOptions, OwnedTask, Task, TaskIter, Tasks, Template, parameters, summary,
 };
-pub use output::{ExpandError, ExpandOptions, OutputFormat, TaskError};
+pub use output::{ExpandError, ExpandOptions, OutputFormat, Progress, TaskError};
 pub use source::{Diagnostic, Document, Report, Severity, SourceFile, escape_controls};
 
 /// Runs the Rust blocks of the manual.

@@ -9,6 +9,7 @@ use std::path::Path;
 
 use crate::engine::{Compiler, Dialect, Error, ErrorKind};
 use crate::openjd::{JobOptions, Template};
+use crate::output::Progress;
 use crate::source::{Report, Rule, SourceFile};
 
 /// Checks files as the `check` command does.
@@ -46,6 +47,7 @@ pub struct Checker {
     compiler: Option<Compiler>,
     /// The number of threads, if every task is to be evaluated.
     all_tasks: Option<usize>,
+    progress: Option<Progress>,
     ignored: Vec<Rule>,
     is_strict: bool,
     #[cfg(feature = "folders")]
@@ -76,6 +78,12 @@ impl Checker {
         Self { all_tasks: Some(threads), ..self }
     }
 
+    /// Counts each file's tasks in `progress`, when [all are checked](Self::all_tasks). Once it is cancelled,
+    /// the file at hand gets an error with the code `cancelled`, and no further file is checked.
+    pub fn progress(self, progress: &Progress) -> Self {
+        Self { progress: Some(progress.clone()), ..self }
+    }
+
     /// Sets whether a warning is enough for a file not to [pass](Self::passes).
     pub fn strict(self, is_strict: bool) -> Self {
         Self { is_strict, ..self }
@@ -94,12 +102,16 @@ impl Checker {
 
     /// Checks a file that has been read.
     pub fn check_file(&self, file: &SourceFile) -> Report {
+        if self.is_cancelled() {
+            return file.cancelled();
+        }
         self.judge(match &self.compiler {
             None => Template::load(file.clone(), &self.job).map(|template| self.template(&template)),
             #[cfg(feature = "jx")]
             Some(compiler) if compiler.dialect() == Dialect::Jx && self.all_tasks.is_some() => {
-                crate::jx::Workflow::load(file.clone(), compiler)
-                    .and_then(|workflow| workflow.check(u64::MAX))
+                crate::jx::Workflow::load(file.clone(), compiler).and_then(|workflow| {
+                    workflow.check_with(u64::MAX, &self.progress.clone().unwrap_or_default())
+                })
             }
             Some(compiler) => compiler.check_file(file),
         })
@@ -107,6 +119,9 @@ impl Checker {
 
     /// Checks one file, or one job bundle, given as its folder or its values file.
     pub fn check_path(&self, path: impl AsRef<Path>) -> Report {
+        if self.is_cancelled() {
+            return SourceFile::new(&path.as_ref().to_string_lossy(), "").cancelled();
+        }
         self.judge(match self.compiler {
             None => Template::open_with(path, &self.job).map(|template| self.template(&template)),
             Some(_) => SourceFile::open(path).map(|file| self.check_file(&file)),
@@ -119,9 +134,15 @@ impl Checker {
         passes && report.related().iter().all(|related| self.passes(related))
     }
 
+    fn is_cancelled(&self) -> bool {
+        self.progress.as_ref().is_some_and(Progress::is_cancelled)
+    }
+
     fn template(&self, template: &Template) -> Report {
         let (Ok(report) | Err(report)) = match self.all_tasks {
-            Some(threads) => template.check_all_tasks(&self.job, threads),
+            Some(threads) => {
+                template.check_all_tasks_with(&self.job, threads, &self.progress.clone().unwrap_or_default())
+            }
             None if self.job.has_values() => template.check(&self.job),
             None => Ok(template.try_defaults(&self.job)),
         };

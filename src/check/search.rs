@@ -36,7 +36,7 @@ impl Checker {
     pub fn check_paths(&self, paths: impl IntoIterator<Item: AsRef<Path>>) -> impl Iterator<Item = Report> {
         let mut seen = HashSet::new();
         let found = paths.into_iter().flat_map(|path| self.find(path.as_ref()));
-        found.filter_map(move |found| match found {
+        let mut reports = found.filter_map(move |found| match found {
             Ok(path) => {
                 // The empty path is the folder of a bare file name.
                 let path = if path.as_os_str().is_empty() { Path::new(".") } else { &path };
@@ -44,6 +44,13 @@ impl Checker {
                 seen.insert(identity).then(|| self.check_path(path))
             }
             Err(warning) => Some(self.judge(Ok(warning))),
+        });
+        // The report that says that the check was cancelled is the last.
+        let mut is_over = false;
+        std::iter::from_fn(move || {
+            let report = if is_over { None } else { reports.next() }?;
+            is_over = report.diagnostics().iter().any(|finding| finding.rule() == Rule::Cancelled);
+            Some(report)
         })
     }
 

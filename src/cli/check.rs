@@ -9,7 +9,7 @@ use jobexpr::{Checker, Dialect, Report, Severity};
 
 use super::findings::FindingForm;
 use super::options::{Engine, Submission, open, standard_input, thread_count, warn_of_unused};
-use super::{Failure, Outcome, terminal};
+use super::{Failure, Outcome, progress, terminal};
 
 /// Report the errors and warnings that can be found without running a task
 #[derive(Args)]
@@ -100,7 +100,7 @@ impl Check {
         let mut tally = Tally::default();
         for paths in self.files.chunk_by(are_alike) {
             let checker = match self.engine.dialect_of(&paths[0]) {
-                Dialect::OpenJd => for_templates.clone(),
+                Dialect::OpenJd => for_templates.clone().progress(&progress::bar()),
                 dialect => for_templates
                     .clone()
                     .compiler(self.submission.parameters.define_in(self.engine.compiler(dialect))?),

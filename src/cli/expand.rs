@@ -11,9 +11,8 @@ use jobexpr::{Dialect, ExpandError, ExpandOptions, OutputFormat, TaskError};
 use super::closed_pipe::DelayClosedPipe;
 use super::options::{Engine, Form, Submission, open_template, thread_count};
 use super::output_file::OutputFile;
-use super::progress::Progress;
 use super::selection::Selection;
-use super::{Failure, Outcome, terminal};
+use super::{Failure, Outcome, progress, terminal};
 
 /// Turn a job template, or a JX workflow, into its tasks, one JSON line each
 #[derive(Args)]
@@ -65,7 +64,6 @@ impl Expand {
         self.write(
             file,
             selection,
-            None,
             || workflow.rule_count(),
             |out, selection| workflow.expand(out, selection),
         )
@@ -79,20 +77,16 @@ impl Expand {
         self.write(
             file,
             ExpandOptions::new(),
-            Some(job.task_count()),
             || Ok(job.task_count()),
             |out, selection| job.expand(out, selection),
         )
     }
 
     /// Writes the selected tasks, or their number, to `file` or else to standard output.
-    ///
-    /// `known_count` is the total for the progress bar. It is `None` where counting would take time.
     fn write(
         &self,
         mut file: Option<OutputFile>,
         selection: ExpandOptions,
-        known_count: Option<u64>,
         count: impl FnOnce() -> Result<u64, TaskError>,
         expand: impl FnOnce(&mut (dyn Write + Send), &ExpandOptions) -> Result<(), ExpandError>,
     ) -> Outcome {
@@ -101,23 +95,18 @@ impl Expand {
         } else {
             OutputFormat::Json
         });
-        let selected = |count| {
-            let Range { start, end } = selection.positions(count);
-            end - start
-        };
 
         let is_to_terminal =
             file.as_ref().map_or_else(|| std::io::stdout().is_terminal(), OutputFile::is_terminal);
         let out: &mut (dyn Write + Send) =
             if let Some(file) = &mut file { file } else { &mut std::io::stdout() };
         if self.count {
-            writeln!(out, "{}", selected(count().map_err(ExpandError::from)?))?;
+            let Range { start, end } = selection.positions(count().map_err(ExpandError::from)?);
+            writeln!(out, "{}", end - start)?;
         } else {
-            let out = DelayClosedPipe::new(out);
-            expand(
-                &mut Progress::new(out, known_count.map(selected), self.output, is_to_terminal),
-                &selection,
-            )?;
+            // If the tasks go to the terminal too, a bar would get mixed up with them.
+            let selection = if is_to_terminal { selection } else { selection.progress(&progress::bar()) };
+            expand(&mut DelayClosedPipe::new(out), &selection)?;
         }
         Ok(file.map_or(Ok(()), OutputFile::finish)?)
     }

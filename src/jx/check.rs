@@ -7,6 +7,7 @@ use jobexpr_vm::{Budget, error, excerpt};
 
 use super::rule::Rule;
 use super::workflow::{Loaded, Workflow};
+use crate::output::Progress;
 use crate::source::{self, FieldPath, Findings, Report, Span};
 
 /// Outputs beyond this many are compared with the earlier ones, but not remembered.
@@ -20,6 +21,9 @@ const OPERATIONS_PER_RULE: u64 = 100;
 
 /// A rule can compute any number of things to warn of.
 const MOST_WARNINGS: usize = 1000;
+
+/// Progress is reported after this many rules.
+const RULES_PER_REPORT: u64 = 1 << 10;
 
 /// Which rule makes each file, known by a hash that is too long to collide.
 #[derive(Default)]
@@ -42,7 +46,7 @@ impl Producers {
     }
 }
 
-pub fn rules(workflow: &Workflow, most_rules: u64) -> Report {
+pub fn rules(workflow: &Workflow, most_rules: u64, progress: &Progress) -> Report {
     let Loaded { document, defaults, .. } = &*workflow.0;
     let place = |span: jobexpr_vm::Span| Span::new(span.start as usize, span.end as usize);
     let mut findings = Findings::new(&document.file.source);
@@ -60,7 +64,12 @@ pub fn rules(workflow: &Workflow, most_rules: u64) -> Report {
     let (mut walk, mut producers, mut warnings_left) =
         (workflow.walk().with_budget(budget), Producers::default(), 0..MOST_WARNINGS);
     let (mut failed, mut warned, mut limit_faults, mut position) = (HashSet::new(), HashSet::new(), 0, 0);
+    progress.start(None);
     while limit_faults < MOST_LIMIT_FAULTS {
+        if progress.is_cancelled() {
+            findings.adopt(document.file.cancelled().diagnostics());
+            break;
+        }
         let (found, at) = (walk.seek(position), position);
         let rule_span = walk.rule_span();
         let checked = match found {
@@ -76,6 +85,9 @@ pub fn rules(workflow: &Workflow, most_rules: u64) -> Report {
             }
             Ok(true) => {
                 position += 1;
+                if position % RULES_PER_REPORT == 0 {
+                    progress.advance(RULES_PER_REPORT);
+                }
                 let is_first = warned.insert(rule_span);
                 let mut warn = |warning: std::fmt::Arguments<'_>| {
                     if is_first && warnings_left.next().is_some() {
@@ -98,5 +110,6 @@ pub fn rules(workflow: &Workflow, most_rules: u64) -> Report {
             findings.adopt(walk.failure(at, &error).report().diagnostics());
         }
     }
+    progress.advance(position % RULES_PER_REPORT);
     document.file.report(findings.finish())
 }

@@ -12,7 +12,7 @@ use super::rule::Rule;
 use super::settings::Defaults;
 use super::walk::{Generator, Walk};
 use crate::engine::{Compiler, ExprValue};
-use crate::output::{ExpandError, ExpandOptions, OutputFormat, TaskError, Worker, write_in_order};
+use crate::output::{ExpandError, ExpandOptions, OutputFormat, Progress, TaskError, Worker, write_in_order};
 use crate::source::{Report, SourceFile};
 
 /// A Makeflow workflow in JX. It is `Send + Sync` and cheap to clone.
@@ -79,13 +79,13 @@ impl Workflow {
     ///
     /// # Errors
     ///
-    /// A rule fails, in which case all before it have been written; or `out` does.
+    /// A rule fails, in which case all before it have been written; or `out` does; or the work is cancelled.
     pub fn expand(&self, out: impl Write + Send, options: &ExpandOptions) -> Result<(), ExpandError> {
         // Only a shard needs the count, which can take as long as the rules do.
         let count = if options.is_sharded() { self.rule_count()? } else { u64::MAX };
         let writer =
             || Writer { walk: self.walk(), defaults: &self.0.defaults, position: 0, format: options.format };
-        write_in_order(options.positions(count), options.threads, out, writer)
+        write_in_order(options.positions(count), options.threads, &options.start(None), out, writer)
     }
 
     /// Evaluates the first `most_rules` rules, and reports each faulty expression once. It also finds
@@ -96,7 +96,11 @@ impl Workflow {
     ///
     /// The findings, if any is an error.
     pub fn check(&self, most_rules: u64) -> Result<Report, Report> {
-        super::check::rules(self, most_rules).into_result()
+        self.check_with(most_rules, &Progress::new())
+    }
+
+    pub(crate) fn check_with(&self, most_rules: u64, progress: &Progress) -> Result<Report, Report> {
+        super::check::rules(self, most_rules, progress).into_result()
     }
 
     pub(super) fn walk(&self) -> Walk<'_> {

@@ -11,7 +11,7 @@ use super::bind::Bound;
 use super::summary::Summary;
 use super::tasks::{OwnedTask, Part, Plan, Runner, Task, TaskIter, Tasks, View, Writer, audit};
 use crate::engine::Limits;
-use crate::output::{self, ExpandError, ExpandOptions, OutputFormat, TaskError, Worker};
+use crate::output::{self, ExpandError, ExpandOptions, OutputFormat, Progress, TaskError, Worker};
 use crate::source::{Report, SourceFile};
 
 /// A job: every task of a template, for given parameter values. It is `Send + Sync` and cheap to clone.
@@ -79,10 +79,11 @@ impl Job {
     ///
     /// # Errors
     ///
-    /// A task fails, in which case all before it have been written; or `out` does.
+    /// A task fails, in which case all before it have been written; or `out` does; or the work is cancelled.
     pub fn expand(&self, out: impl Write + Send, options: &ExpandOptions) -> Result<(), ExpandError> {
         let positions = options.positions(self.task_count());
-        output::write_in_order(positions, options.threads, out, || Lines {
+        let progress = options.start(Some(positions.end - positions.start));
+        output::write_in_order(positions, options.threads, &progress, out, || Lines {
             writer: Writer::default(),
             tasks: self.tasks(0..0),
             format: options.format,
@@ -104,10 +105,16 @@ impl Job {
         Self { view, ..self.clone() }
     }
 
-    pub(super) fn audit(&self, threads: usize) -> Report {
+    pub(super) fn audit(&self, threads: usize, progress: &Progress) -> Report {
         let mut findings = self.warnings().diagnostics().to_vec();
-        findings
-            .extend(self.bound.plans.iter().flat_map(|plan| audit(plan, &self.file, self.limits, threads)));
+        progress.start(Some(self.task_count()));
+        for plan in &self.bound.plans {
+            let Some(found) = audit(plan, &self.file, self.limits, threads, progress) else {
+                findings.extend_from_slice(self.file.cancelled().diagnostics());
+                break;
+            };
+            findings.extend(found);
+        }
         findings.sort_by_key(|finding| finding.span().start);
         self.file.report(findings)
     }

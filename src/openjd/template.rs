@@ -12,6 +12,7 @@ use super::parameters::Definition;
 use super::summary::Summary;
 use super::{Job, JobOptions, model, read};
 use crate::engine::Compiler;
+use crate::output::Progress;
 use crate::source::{self, Diagnostic, Document, Findings, Report, Rule, SourceFile};
 
 /// An OpenJD job template or environment template in which checking found no error. It is cheap to
@@ -189,11 +190,31 @@ impl Template {
     ///
     /// Those findings, or as [`bind`](Self::bind).
     pub fn check_all_tasks(&self, options: &JobOptions, threads: usize) -> Result<Report, Report> {
+        self.check_all_tasks_with(options, threads, &Progress::new())
+    }
+
+    /// As [`check_all_tasks`](Self::check_all_tasks), counting the tasks in `progress`.
+    ///
+    /// # Errors
+    ///
+    /// As [`check_all_tasks`](Self::check_all_tasks). If `progress` is cancelled, the report has an error
+    /// with the code `cancelled`, and the findings of the steps that were finished.
+    pub fn check_all_tasks_with(
+        &self,
+        options: &JobOptions,
+        threads: usize,
+        progress: &Progress,
+    ) -> Result<Report, Report> {
         if self.is_environment() {
             return self.check(options);
         }
         let job = self.job(options, Purpose::Audit)?;
-        job.warnings().related().iter().cloned().fold(job.audit(threads), Report::with_related).into_result()
+        job.warnings()
+            .related()
+            .iter()
+            .cloned()
+            .fold(job.audit(threads, progress), Report::with_related)
+            .into_result()
     }
 
     /// The warnings, and what the defaults and the bundle's values bring out. A fault that needs only the

@@ -108,6 +108,9 @@ pub enum ExpandError {
     /// The output failed.
     #[error("cannot write the tasks: {0}")]
     Io(#[from] std::io::Error),
+    /// The work was [cancelled](crate::Progress::cancel). What has been written is whole tasks, in order.
+    #[error("the expansion was cancelled")]
+    Cancelled,
 }
 
 impl fmt::Debug for ExpandError {

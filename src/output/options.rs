@@ -2,6 +2,8 @@
 
 use std::ops::{Bound, Range, RangeBounds};
 
+use super::Progress;
+
 /// The form in which tasks are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -26,6 +28,7 @@ pub struct ExpandOptions {
     shard: (u64, u64),
     pub(crate) threads: usize,
     pub(crate) format: OutputFormat,
+    progress: Option<Progress>,
 }
 
 impl Default for ExpandOptions {
@@ -35,6 +38,7 @@ impl Default for ExpandOptions {
             shard: (0, 1),
             threads: 1,
             format: OutputFormat::Json,
+            progress: None,
         }
     }
 }
@@ -64,6 +68,18 @@ impl ExpandOptions {
     /// Sets the form of the output.
     pub fn format(self, format: OutputFormat) -> Self {
         Self { format, ..self }
+    }
+
+    /// Counts the tasks in `progress` as they are written, and stops if it is cancelled.
+    pub fn progress(self, progress: &Progress) -> Self {
+        Self { progress: Some(progress.clone()), ..self }
+    }
+
+    /// The progress of an expansion of `total` tasks that starts now.
+    pub(crate) fn start(&self, total: Option<u64>) -> Progress {
+        let progress = self.progress.clone().unwrap_or_default();
+        progress.start(total);
+        progress
     }
 
     #[cfg(feature = "jx")]

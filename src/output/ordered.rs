@@ -10,10 +10,12 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::{ExpandError, TaskError};
+use super::{ExpandError, Progress, TaskError};
 
 /// The size of a block when there is one thread. It stays in the processor's cache.
 const SINGLE_THREAD_BLOCK_BYTES: usize = 64 << 10;
+/// Tasks that add little or nothing to a block still show in the progress this often.
+const SINGLE_THREAD_BLOCK_TASKS: u64 = 2 << 10;
 /// The size that a block aims at when there are several.
 const BLOCK_BYTES: usize = 256 << 10;
 /// A block that grows past this waits for its turn, and is delivered in parts.
@@ -61,10 +63,11 @@ pub(crate) trait Worker {
 pub(crate) fn write_in_order<W: Worker<Block = Vec<u8>>>(
     positions: Range<u64>,
     threads: usize,
+    progress: &Progress,
     mut out: impl Write + Send,
     worker: impl Fn() -> W + Sync,
 ) -> Result<(), ExpandError> {
-    let outcome = run_in_order(positions, threads, worker, &mut |block| out.write_all(block));
+    let outcome = run_in_order(positions, threads, progress, worker, &mut |block| out.write_all(block));
     out.flush()?;
     outcome
 }
@@ -72,19 +75,21 @@ pub(crate) fn write_in_order<W: Worker<Block = Vec<u8>>>(
 /// Takes each block in its turn.
 type Deliver<'d, B> = &'d mut (dyn FnMut(&B) -> io::Result<()> + Send);
 
-/// Delivers the tasks at `positions`, up to the last or to the first that fails.
+/// Delivers the tasks at `positions`, up to the last, to the first that fails, or until `progress` is
+/// cancelled. It adds those that it delivers to `progress`.
 pub(crate) fn run_in_order<W: Worker>(
     positions: Range<u64>,
     threads: usize,
+    progress: &Progress,
     worker: impl Fn() -> W + Sync,
     deliver: Deliver<'_, W::Block>,
 ) -> Result<(), ExpandError> {
     let blocks = (positions.end - positions.start).div_ceil(FIRST_BLOCK_TASKS);
     let threads = threads.min(blocks.try_into().unwrap_or(usize::MAX)).min(most_threads());
     if threads <= 1 {
-        return run_alone(positions, worker(), deliver);
+        return run_alone(positions, progress, worker(), deliver);
     }
-    let queue = Queue::new(positions, threads, deliver);
+    let queue = Queue::new(positions, threads, progress, deliver);
     std::thread::scope(|scope| {
         for _ in 1..threads {
             // If the system refuses a thread, the others do its share.
@@ -109,14 +114,19 @@ fn most_threads() -> usize {
 
 fn run_alone<W: Worker>(
     mut positions: Range<u64>,
+    progress: &Progress,
     mut worker: W,
     deliver: Deliver<'_, W::Block>,
 ) -> Result<(), ExpandError> {
     let mut block = W::Block::default();
     worker.seek(positions.clone());
     while !positions.is_empty() {
-        let has_more = fill(&mut worker, &mut positions, &mut block, SINGLE_THREAD_BLOCK_BYTES);
+        let start = positions.start;
+        let mut next = start..positions.end.min(start.saturating_add(SINGLE_THREAD_BLOCK_TASKS));
+        let has_more = fill(&mut worker, &mut next, &mut block, SINGLE_THREAD_BLOCK_BYTES, progress);
+        positions.start = next.start;
         deliver(&block)?;
+        progress.advance(next.start - start);
         if !has_more? {
             break;
         }
@@ -125,18 +135,23 @@ fn run_alone<W: Worker>(
 }
 
 /// Fills `block` anew from the start of `positions`, until it has `bytes` or no position is left. It
-/// gives `false` if the tasks ran out before the positions did.
+/// takes off the positions that it adds, and gives `false` if the tasks ran out before the positions did.
 fn fill<W: Worker>(
     worker: &mut W,
     positions: &mut Range<u64>,
     block: &mut W::Block,
     bytes: usize,
-) -> Result<bool, TaskError> {
+    progress: &Progress,
+) -> Result<bool, ExpandError> {
     block.clear();
-    while block.size() < bytes && positions.next().is_some() {
+    while block.size() < bytes && !positions.is_empty() {
+        if progress.is_cancelled() {
+            return Err(ExpandError::Cancelled);
+        }
         if !worker.write_next(block)? {
             return Ok(false);
         }
+        positions.start += 1;
     }
     Ok(true)
 }
@@ -146,6 +161,7 @@ struct Queue<'d, B> {
     changed: Condvar,
     /// Locked only by the thread that has set `is_delivering`.
     deliver: Mutex<Deliver<'d, B>>,
+    progress: &'d Progress,
     max_claims: usize,
 }
 
@@ -170,7 +186,7 @@ struct Filled<B> {
     /// Whether this is the last part of what was claimed.
     ends_claim: bool,
     /// Whether more tasks follow, or why none can.
-    has_more: Result<bool, TaskError>,
+    has_more: Result<bool, ExpandError>,
 }
 
 impl<B> State<B> {
@@ -180,7 +196,7 @@ impl<B> State<B> {
 }
 
 impl<'d, B> Queue<'d, B> {
-    fn new(positions: Range<u64>, threads: usize, deliver: Deliver<'d, B>) -> Self {
+    fn new(positions: Range<u64>, threads: usize, progress: &'d Progress, deliver: Deliver<'d, B>) -> Self {
         let state = State {
             due: positions.start,
             unclaimed: positions,
@@ -195,6 +211,7 @@ impl<'d, B> Queue<'d, B> {
             state: Mutex::new(state),
             changed: Condvar::new(),
             deliver: Mutex::new(deliver),
+            progress,
             max_claims: threads * BLOCKS_PER_THREAD,
         }
     }
@@ -220,7 +237,7 @@ impl<'d, B> Queue<'d, B> {
             while !positions.is_empty() {
                 let start = positions.start;
                 let mut block = self.lock().spare_blocks.pop().unwrap_or_default();
-                let has_more = fill(&mut worker, &mut positions, &mut block, MAX_BLOCK_BYTES);
+                let has_more = fill(&mut worker, &mut positions, &mut block, MAX_BLOCK_BYTES, self.progress);
                 let (end, ends_claim) = (positions.start, positions.is_empty());
                 let tasks_that_fit = (end - start) * BLOCK_BYTES as u64 / block.size().max(1) as u64;
                 block_tasks = tasks_that_fit.clamp(1, MAX_BLOCK_TASKS.min(4 * block_tasks));
@@ -254,10 +271,14 @@ impl<'d, B> Queue<'d, B> {
         }
         state.is_delivering = true;
         while let Some(Filled { block, end, ends_claim, has_more }) = state.take_due() {
+            let tasks = end - state.due;
             drop(state);
             let delivered = self.deliver.lock().unwrap_or_else(PoisonError::into_inner)(&block);
+            if delivered.is_ok() {
+                self.progress.advance(tasks);
+            }
             state = self.lock();
-            match delivered.map_err(ExpandError::Io).and(has_more.map_err(ExpandError::Task)) {
+            match delivered.map_err(ExpandError::Io).and(has_more) {
                 Ok(has_more) => state.is_over |= !has_more,
                 Err(error) => (state.is_over, state.error) = (true, Some(error)),
             }

@@ -83,6 +83,11 @@ impl SourceFile {
         self.field_fault(rule, Span::at(0), &FieldPath::ROOT, message)
     }
 
+    /// The report that checking this file was cancelled.
+    pub(crate) fn cancelled(&self) -> Report {
+        self.whole_fault(Rule::Cancelled, "the check was cancelled before it was complete")
+    }
+
     /// A report of one invalid value.
     pub(crate) fn error(&self, span: Span, field: &FieldPath, message: &str) -> Report {
         self.field_fault(Rule::InvalidValue, span, field, message)

@@ -56,6 +56,7 @@ rules! {
     Syntax "syntax" Fatal "The file is not valid YAML or JSON.";
     InvalidBundle "invalid-bundle" Fatal "A job bundle has no template, or has a file both as YAML and as JSON.";
     NotSearched "not-searched" Advice "A file or folder could not be read during the search of a folder.";
+    Cancelled "cancelled" Fatal "The program that asked for the check cancelled it.";
     BadComment "bad-comment" Advice "A `# jobexpr:` comment is malformed, or names a code that does not exist.";
     FailsWithDefaults "fails-with-defaults" Advice "The template fails when its parameters have their default values.";
     RefusedYaml "refused-yaml" Refused "The YAML has a raw control character or an empty second document.";

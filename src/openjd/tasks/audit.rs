@@ -13,7 +13,7 @@ use super::Plan;
 use super::space::Cursor;
 use super::syntax::FileCheck;
 use crate::engine::Limits;
-use crate::output::{Block, TaskError, Worker, run_in_order};
+use crate::output::{Block, Progress, TaskError, Worker, run_in_order};
 use crate::source::{Diagnostic, Rule, SourceFile};
 
 /// One expression of a step's script.
@@ -73,20 +73,27 @@ impl Block for Failures {
     }
 }
 
-/// The findings of one step.
-pub fn audit(plan: &Plan, file: &SourceFile, limits: Limits, threads: usize) -> Vec<Diagnostic> {
+/// The findings of one step; `None` if the audit is cancelled.
+pub fn audit(
+    plan: &Plan,
+    file: &SourceFile,
+    limits: Limits,
+    threads: usize,
+    progress: &Progress,
+) -> Option<Vec<Diagnostic>> {
     let (total, mut all) = (plan.space.count(), Failures::default());
     let auditor = || {
         let files = plan.command.files.iter().enumerate();
         let files = files.filter_map(|(position, file)| Some((position, FileCheck::new(file)?))).collect();
         Auditor { plan, machine: Machine::new(limits.0), cursor: None, files }
     };
-    let outcome = run_in_order(0..total, threads, auditor, &mut |block| {
+    let outcome = run_in_order(0..total, threads, progress, auditor, &mut |block| {
         all.expressions.extend(&block.expressions);
         all.files.extend(&block.files);
         Ok(())
     });
-    debug_assert!(outcome.is_ok(), "an audit counts failures, and does not stop at them");
+    // An audit counts failures, so only cancelling stops it.
+    outcome.ok()?;
 
     let mut described = HashMap::new();
     let mut describe = |task: u64| {
@@ -115,7 +122,7 @@ pub fn audit(plan: &Plan, file: &SourceFile, limits: Limits, threads: usize) -> 
             &message,
         ));
     }
-    findings
+    Some(findings)
 }
 
 /// One thread of an audit.
