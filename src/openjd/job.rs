@@ -19,6 +19,16 @@ use crate::source::{Report, SourceFile};
 /// Its tasks are computed and never stored. Each has a *position*, counted from 0 through the steps
 /// in the order of the template unless a [view](#views) has another, and reaching any position is immediate. See
 /// [`Template`](crate::Template) for an example.
+///
+/// ```
+/// use jobexpr::{JobOptions, Template};
+///
+/// let job = Template::open("examples/render.yaml")?.bind(&JobOptions::new())?;
+/// assert_eq!(job.task_count(), 6);
+/// assert_eq!(job.locate(5), Some(("Review", 1)));
+/// assert_eq!(job.task(5)?.unwrap().command(), "bash");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Job {
     pub(super) file: SourceFile,

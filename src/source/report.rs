@@ -12,6 +12,13 @@ use super::{Diagnostic, FieldPath, Level, Rule, Severity, Source, Span, printabl
 /// It prints each finding with the file's name, the place, and the source over a caret. Of more than 100
 /// findings, it prints the [most severe](Self::most_severe) 100 and says how many more there are. `Debug`
 /// prints the same, so that an error which ends `main` can be read.
+///
+/// ```
+/// use jobexpr::{Severity, Template};
+///
+/// let report = Template::parse("name: [").unwrap_err();
+/// assert_eq!(report.diagnostics()[0].severity(), Severity::Error);
+/// ```
 #[derive(Clone)]
 pub struct Report {
     file: Arc<str>,

@@ -14,6 +14,17 @@ use crate::source::{on_one_line, printable};
 
 /// Some of a job's tasks, from [`Job::tasks`](crate::Job::tasks). Each is lent until the next is
 /// asked for, so going through them takes no more memory than one does.
+///
+/// ```
+/// use jobexpr::{JobOptions, Template};
+///
+/// let job = Template::open("examples/render.yaml")?.bind(&JobOptions::new())?;
+/// let mut tasks = job.tasks(4..);
+/// while let Some(task) = tasks.next_task()? {
+///     assert_eq!((task.step(), task.command()), ("Review", "bash"));
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Tasks<'j> {
     pub(in crate::openjd) runner: Runner<'j>,
     writer: Writer<'j, false>,
