@@ -19,6 +19,9 @@ pub enum Failure {
     Output(io::Error),
     /// The errors have already been printed.
     Reported,
+    /// A signal stopped the command. This is the exit status that says which.
+    #[cfg(all(feature = "run", unix))]
+    Interrupted(u8),
 }
 
 impl Failure {
@@ -31,6 +34,8 @@ impl Failure {
             Self::File(report) => terminal::report(report, terminal::MAX_FINDINGS),
             Self::Expression(error) => terminal::expression_error(error),
             Self::Reported => {}
+            #[cfg(all(feature = "run", unix))]
+            Self::Interrupted(status) => return ExitCode::from(*status),
         }
         ExitCode::from(if matches!(self, Self::Usage(_)) { 2 } else { 1 })
     }

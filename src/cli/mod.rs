@@ -21,6 +21,8 @@ mod progress;
 mod render;
 mod reply;
 mod request;
+#[cfg(all(feature = "run", unix))]
+mod run;
 mod selection;
 mod summary;
 mod symbols;
@@ -43,6 +45,8 @@ enum Command {
     Expand(expand::Expand),
     Check(check::Check),
     Summary(summary::Summarize),
+    #[cfg(all(feature = "run", unix))]
+    Run(run::Run),
     Eval(eval::Eval),
     Render(render::Render),
     Explain(explain::Explain),
@@ -60,6 +64,8 @@ pub fn main() -> ExitCode {
         Command::Expand(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Summary(command) => command.run(),
+        #[cfg(all(feature = "run", unix))]
+        Command::Run(command) => command.run(),
         Command::Eval(command) => command.run(),
         Command::Render(command) => command.run(),
         Command::Explain(command) => command.run(),

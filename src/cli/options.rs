@@ -122,7 +122,7 @@ pub struct Submission {
     submitter_path_format: Option<PathFormat>,
     /// The value of Session.WorkingDirectory [default: /session]
     #[arg(long, value_name = "DIR")]
-    session_dir: Option<String>,
+    pub session_dir: Option<String>,
     /// An environment template to apply around the job
     #[arg(long = "environment", value_name = "FILE")]
     environments: Vec<PathBuf>,

@@ -21,7 +21,7 @@ use crate::source::{Findings, Report, Rule, SourceFile, Span};
 
 /// What submission decided about one template, besides what is in the job's summary and plans.
 pub struct Decided {
-    template: Template,
+    pub template: Template,
     /// The job parameters before path mapping, in the order of their definitions.
     parameters: Vec<Option<ExprValue>>,
     step_lets: Vec<ComputedLets>,

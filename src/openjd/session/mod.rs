@@ -63,6 +63,7 @@ pub use wrap::{WrapAction, Wrapped};
 
 use super::Job;
 use super::bind::{Host, PATH_MAPPING_FILE, session_path};
+use super::model::Extension;
 use super::tasks::Plan;
 use crate::engine::PathMappingRule;
 use crate::source::{Report, Rule};
@@ -129,6 +130,13 @@ impl Session {
         let arena = Arena::default();
         let path = session_path(&arena, &self.host.options, &[PATH_MAPPING_FILE]);
         (path.as_str().unwrap_or_default().into(), PathMappingRule::write_all(&self.host.options.rules))
+    }
+
+    /// Whether an `openjd_redacted_env` line sets its variable. It does if the job's template or an
+    /// environment template lists the extension `REDACTED_ENV_VARS`. The value must be redacted either way.
+    pub fn sets_redacted_variables(&self) -> bool {
+        let mut templates = self.host.bound.decided.iter().map(|decided| &decided.template.0.model);
+        templates.any(|template| template.definitions().0.has(Extension::RedactedEnvVars))
     }
 
     fn step_index(&self, name: &str) -> Result<usize, SessionError> {
