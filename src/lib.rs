@@ -244,4 +244,5 @@ pub use source::{Diagnostic, Document, Report, Severity, SourceFile, escape_cont
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/scheduler.md")]
 struct Manual;
