@@ -5,7 +5,7 @@ use std::hint::black_box;
 use std::path::{Path, PathBuf};
 
 use criterion::{Criterion, Throughput};
-use jobexpr::{Compiler, ExpandOptions, ExprType, ExprValue, JobOptions, Template, Vm};
+use jobexpr::{Compiler, ExpandOptions, ExprType, ExprValue, JobOptions, SessionOptions, Template, Vm};
 use serde_json::Value as Json;
 
 fn workload(name: &str) -> PathBuf {
@@ -20,6 +20,10 @@ fn templates(criterion: &mut Criterion) {
         let (job, options) = (load(), ExpandOptions::new().tasks(..TASKS));
         let mut group = criterion.benchmark_group(name);
         group.bench_function("load and bind", |bencher| bencher.iter(load));
+        let (host, step) = (SessionOptions::new("/scratch/session"), &job.summary().steps[0].name);
+        group.bench_function("session and first task", |bencher| {
+            bencher.iter(|| job.session(&host).unwrap().task(step, 0).unwrap())
+        });
         group.throughput(Throughput::Elements(TASKS));
         group.bench_function("expand", |bencher| {
             bencher.iter(|| job.expand(std::io::sink(), &options).unwrap())

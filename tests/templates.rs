@@ -4,7 +4,7 @@
 use std::path::PathBuf;
 
 use common::{files, jobexpr, json_lines, read};
-use jobexpr::{Document, JobOptions, PathMappingRule, Template};
+use jobexpr::{Document, JobOptions, PathMappingRule, SessionOptions, Template};
 use serde_json::json;
 
 mod common;
@@ -58,6 +58,27 @@ fn borrowed_tasks_are_the_same_tasks() {
             assert_eq!(found, expected, "{}", path.display());
         }
         assert!(tasks.next_task().unwrap().is_none());
+    }
+}
+
+#[test]
+fn a_session_gives_the_same_tasks_by_index_and_by_value() {
+    for (path, options, expected) in valid() {
+        let job = Template::open(&path).unwrap().bind(&options).unwrap();
+        let session = job.session(&SessionOptions::new("/session")).unwrap();
+        for (position, line) in (0..).zip(expected.lines()) {
+            let (step, index) = job.locate(position).unwrap();
+            let task = session.task(step, index).unwrap();
+            assert_eq!(serde_json::to_string(&task).unwrap(), line, "{}", path.display());
+            // Of several tasks with the same values, it is the first.
+            let by_value = session.task_with(step, task.parameters()).unwrap();
+            assert!(by_value.parameters().eq(task.parameters()), "{}", path.display());
+            assert_eq!(by_value, session.task(step, by_value.index()).unwrap(), "{}", path.display());
+        }
+        assert_eq!(session.job_environments().unwrap().len(), job.summary().environments.len());
+        for step in &job.summary().steps {
+            assert_eq!(session.step_environments(&step.name).unwrap().len(), step.environments.len());
+        }
     }
 }
 

@@ -134,7 +134,9 @@ impl Host {
         environment: &Environment,
         submitted: &summary::Environment,
     ) -> Result<(summary::Environment, ComputedLets), Report> {
-        self.check_wrap_actions_were_read(scope, environment)?;
+        if environment.wraps() {
+            self.check_wrap_actions_were_read(scope)?;
+        }
         self.bind(scope, &Workspace::default(), |binder| {
             environment.script.iter().for_each(|script| binder.confine_files(&script.files));
             Some(binder.resolve_environment(environment, Some(submitted)))
@@ -142,13 +144,10 @@ impl Host {
     }
 
     /// Reading leaves a faulty field out of a wrap action and only warns, so what is left must not run.
-    fn check_wrap_actions_were_read(&self, scope: Scope, environment: &Environment) -> Result<(), Report> {
-        let name_field = environment.name.place.field.to_string();
-        let prefix = name_field.strip_suffix("name").unwrap_or(&name_field);
-        let mut findings = self.decided(scope).template.0.structural.iter();
-        match findings
-            .find(|finding| finding.rule() == Rule::WrapAction && finding.field().starts_with(prefix))
-        {
+    /// YAML aliases can share one fault among environments, so any in the template counts.
+    fn check_wrap_actions_were_read(&self, scope: Scope) -> Result<(), Report> {
+        let findings = &self.decided(scope).template.0.structural;
+        match findings.iter().find(|finding| finding.rule() == Rule::WrapAction) {
             Some(finding) => {
                 let span = Span::new(finding.span().start, finding.span().end);
                 Err(self.file(scope).fault(Rule::InvalidValue, span, finding.message()))
