@@ -11,6 +11,7 @@ mod languages;
 mod metering;
 mod page;
 mod process;
+mod run;
 mod startup;
 mod table;
 mod templates;
@@ -29,6 +30,7 @@ const TABLES: &[(&str, Measure)] = &[
     ("expressions", expressions::measure),
     ("engines", engines::measure),
     ("startup", startup::measure),
+    ("run", run::measure),
     ("languages", languages::measure),
     ("jx", jx::measure),
     ("metering", metering::measure),
@@ -54,6 +56,10 @@ fn main() -> Result<()> {
         }
         if name == "jx" && !jx::peer_is_installed() {
             eprintln!("Skipping the table jx: jx2json, of CCTools, is not installed.\n");
+            continue;
+        }
+        if name == "run" && !run::peer_is_installed() {
+            eprintln!("Skipping the table run: openjd, of openjd-cli, is not installed.\n");
             continue;
         }
         let table = measure()?;
