@@ -95,3 +95,13 @@ commands-are-found-on-the-path-of-an-environment:
           actions: {onEnter: {command: sh, args: [-c, 'echo "openjd_env: PATH=$(dirname {{Env.File.Tool}}):/usr/bin:/bin"']}}
     steps:
       - {name: S, script: {actions: {onRun: {command: our-tool}}}}
+
+a-background-process-serves-the-tasks:
+  job:
+    jobEnvironments:
+      - name: Server
+        script:
+          actions:
+            onEnter: {command: sh, args: [-c, 'sleep 20 >/dev/null 2>&1 & echo $! > pid']}
+            onExit: {command: sh, args: [-c, 'kill "$(cat pid)" && echo stopped']}
+    steps: [{name: S, bash: {script: 'kill -0 "$(cat pid)" && echo alive'}}]

@@ -25,6 +25,10 @@ step-on-exit: {status: 1, options: [-p, Failing=exit A2], job: *job}
 job-on-exit: {status: 1, options: [-p, Failing=exit J2], job: *job}
 
 no-such-command:
+  differs:
+    reason: openjd starts a command through a shell, which complains. jobexpr uses none, and reports on standard error.
+    openjd: [enter, "SESSION/FILES.sh: 5: exec: no-such-command: not found", exit, status 1]
+    jobexpr: [enter, exit, status 1]
   status: 1
   job:
     jobEnvironments: &around
@@ -88,6 +92,10 @@ timeouts-of-an-environment:
     steps: [*later]
 
 interrupt-notifies:
+  differs:
+    reason: &signal jobexpr exits with 128 plus the signal's number, so that a caller can tell this from a failed task.
+    openjd: [enter, started, notified, exit, status 1]
+    jobexpr: [enter, started, notified, exit, status 130]
   status: 1
   signal: SIGINT
   job:
@@ -97,6 +105,10 @@ interrupt-notifies:
       - *later
 
 termination-terminates:
+  differs:
+    reason: *signal
+    openjd: [enter, started, exit, status 1]
+    jobexpr: [enter, started, exit, status 143]
   status: 1
   signal: SIGTERM
   job:

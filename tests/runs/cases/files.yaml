@@ -74,4 +74,8 @@ path-mapping:
         bash: {script: "echo {{Session.HasPathMappingRules}}; python3 -m json.tool --sort-keys --compact {{Session.PathMappingRulesFile}}"}
 
 no-path-mapping:
+  differs:
+    reason: The specification allows both. With the empty list, a reader needs no special case.
+    openjd: ["false", "{}", status 0]
+    jobexpr: ["false", '{"path_mapping_rules":[],"version":"pathmapping-1.0"}', status 0]
   job: {steps: [*rules]}

@@ -16,9 +16,26 @@ spellings-that-set-a-variable:
                 openjd_environment: G=1
                 say openjd_env: G=1
                 openjd_unset_env:   INHERITED
-          actions: {onEnter: {command: sh, args: [-c, 'cat {{Env.File.Lines}}; echo openjd_env: H=stderr >&2; printf "openjd_env: I=crlf\r\nopenjd_env: J=last"']}}
+          actions: {onEnter: {command: sh, args: [-c, 'cat {{Env.File.Lines}}; echo openjd_env: H=stderr >&2; printf "openjd_env: I=last"']}}
     steps:
-      - {name: S, bash: {script: 'printf "%q\n" "$A" "${B-unset}" "$C" "$D" "$E" "$_f1" "${G-unset}" "$H" "$I" "$J" "${INHERITED-unset}"'}}
+      - {name: S, bash: {script: 'printf "%q\n" "$A" "${B-unset}" "$C" "$D" "$E" "$_f1" "${G-unset}" "$H" "$I" "${INHERITED-unset}"'}}
+
+carriage-return:
+  differs:
+    reason: Both leave it out of the value. jobexpr passes the line on as it was printed.
+    openjd: ["openjd_env: A=b", "1", status 0]
+    jobexpr: ["openjd_env: A=b\r", "1", status 0]
+  job:
+    jobEnvironments: [{name: E, script: {actions: {onEnter: {command: printf, args: ['openjd_env: A=b\r\n']}}}}]
+    steps: [{name: S, bash: {script: 'echo "${#A}"'}}]
+
+misspelled-in-a-task:
+  status: 1
+  options: [-p, "Line=openjd_env A=1"]
+  job: &task-line
+    parameterDefinitions: [{name: Line, type: STRING}]
+    steps: [{name: S, bash: {script: 'echo "{{Param.Line}}"; sleep 1'}}]
+no-value-in-a-task: {options: [-p, "Line=openjd_env: A"], job: *task-line}
 
 no-space-after-the-colon:
   status: 1
@@ -70,6 +87,15 @@ redaction-of-several-lines:
       - {name: E, script: {actions: {onEnter: {command: printf, args: ['%s\n', 'openjd_redacted_env: "KEY=first\nmiddle\nlast"']}}}}
     steps:
       - {name: S, bash: {script: 'echo "${#KEY}"; echo "<$KEY>"'}}
+
+redaction-of-a-traced-command:
+  differs:
+    reason: A shell's trace shows the secret before it is declared. jobexpr hides it there too.
+    openjd: ["+ echo openjd_redacted_env: A=swordfish", "openjd_redacted_env: A=********", status 0]
+    jobexpr: ["+ echo openjd_redacted_env: A=********", "openjd_redacted_env: A=********", status 0]
+  job:
+    extensions: [FEATURE_BUNDLE_1, REDACTED_ENV_VARS]
+    steps: [{name: S, bash: {script: 'set -x; echo openjd_redacted_env: A=swordfish'}}]
 
 redaction-asked-for-by-a-task:
   job:

@@ -54,6 +54,10 @@ chunks:
         bash: *chunk
 
 uneven-noncontiguous-chunks:
+  differs:
+    reason: The specification leaves the split open. jobexpr follows the Rust reference, as `expand` does.
+    openjd: [1-4, 5-7, 8-11, 12-14, status 0]
+    jobexpr: [1-4, 5-8, 9-11, 12-14, status 0]
   job:
     extensions: [FEATURE_BUNDLE_1, TASK_CHUNKING]
     steps:
