@@ -201,6 +201,7 @@
 //! | `folders` | the search of folders by a [`Checker`] |
 //! | `cli` | the `jobexpr` command |
 //! | `fetch` | the command's `--allow-fetch` |
+//! | `run` | the command's `run`, on Unix; nothing else executes a template's commands |
 
 #![forbid(unsafe_code)]
 
