@@ -103,7 +103,7 @@ impl Job {
     /// No session directory is left, and no process that is listed in `$T/pids`.
     #[track_caller]
     fn assert_clean(&self) {
-        assert_eq!(self.sessions(), [Path::new(""); 0]);
+        assert_eq!(self.sessions(), Vec::<PathBuf>::new());
         for id in std::fs::read_to_string(self.path("pids")).unwrap_or_default().lines() {
             assert!(!Path::new("/proc").join(id).exists(), "process {id} survived");
         }
