@@ -14,7 +14,7 @@ fn workload(name: &str) -> PathBuf {
 
 fn templates(criterion: &mut Criterion) {
     const TASKS: u64 = 20_000;
-    for name in ["frames", "tiles", "chunks", "udims", "grid"] {
+    for name in ["frames", "tiles", "chunks", "udims", "grid", "wedges", "dubs", "turntable"] {
         let load =
             || Template::open(workload(&format!("{name}.yaml"))).unwrap().bind(&JobOptions::new()).unwrap();
         let (job, options) = (load(), ExpandOptions::new().tasks(..TASKS));
