@@ -196,3 +196,15 @@ fn many_threads_work_under_a_limit_on_address_space() {
         assert!(output.status.success(), "{command}: {}", String::from_utf8_lossy(&output.stderr));
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_pipe_gets_a_larger_buffer() {
+    for destination in ["-", "/dev/stdout"] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_jobexpr"));
+        command.args(["expand", "benches/workloads/frames.yaml", "--tasks", "..1", "-o", destination]);
+        assert!(command.stdout(writer).status().unwrap().success());
+        assert_eq!(rustix::pipe::fcntl_getpipe_size(reader), Ok(1 << 20), "{destination}");
+    }
+}

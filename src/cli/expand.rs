@@ -12,7 +12,7 @@ use super::closed_pipe::DelayClosedPipe;
 use super::options::{Engine, Form, Submission, open_template, thread_count};
 use super::output_file::OutputFile;
 use super::selection::Selection;
-use super::{Failure, Outcome, progress, terminal};
+use super::{Failure, Outcome, pipe_buffer, progress, terminal};
 
 /// Turn a job template, or a JX workflow, into its tasks, one JSON line each
 #[derive(Args)]
@@ -98,6 +98,11 @@ impl Expand {
 
         let is_to_terminal =
             file.as_ref().map_or_else(|| std::io::stdout().is_terminal(), OutputFile::is_terminal);
+        match &file {
+            Some(file) => file.grow_pipe_buffer(),
+            None => pipe_buffer::grow(std::io::stdout()),
+        }
+        // Blocks end with a newline, so the line buffer of standard output passes them on without a copy.
         let out: &mut (dyn Write + Send) =
             if let Some(file) = &mut file { file } else { &mut std::io::stdout() };
         if self.count {

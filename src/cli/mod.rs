@@ -17,6 +17,7 @@ mod gcw;
 mod options;
 mod output_file;
 mod parameters;
+mod pipe_buffer;
 mod progress;
 mod render;
 mod reply;

@@ -42,6 +42,12 @@ impl OutputFile {
         matches!(&self.plan, Plan::Stream(file) if file.is_terminal())
     }
 
+    pub fn grow_pipe_buffer(&self) {
+        if let Plan::Stream(file) = &self.plan {
+            super::pipe_buffer::grow(file);
+        }
+    }
+
     /// Puts the complete output in its place.
     pub fn finish(self) -> io::Result<()> {
         let finished = match self.plan {
