@@ -4,10 +4,13 @@
 
 mod case;
 mod chart;
+mod cursor;
+mod destinations;
 mod engines;
 mod expressions;
 mod jx;
 mod languages;
+mod loops;
 mod metering;
 mod page;
 mod process;
@@ -27,6 +30,9 @@ type Measure = fn() -> Result<Table>;
 
 const TABLES: &[(&str, Measure)] = &[
     ("templates", templates::measure),
+    ("destinations", destinations::measure),
+    ("cursor", cursor::measure),
+    ("loops", loops::measure),
     ("expressions", expressions::measure),
     ("engines", engines::measure),
     ("startup", startup::measure),
@@ -34,6 +40,15 @@ const TABLES: &[(&str, Measure)] = &[
     ("languages", languages::measure),
     ("jx", jx::measure),
     ("metering", metering::measure),
+];
+
+type IsInstalled = fn() -> bool;
+
+/// The tables whose peer must be installed separately, and that peer.
+const INSTALLED_PEERS: &[(&str, &str, IsInstalled)] = &[
+    ("loops", "luajit", loops::peer_is_installed),
+    ("run", "openjd, of openjd-cli,", run::peer_is_installed),
+    ("jx", "jx2json, of CCTools,", jx::peer_is_installed),
 ];
 
 fn root() -> PathBuf {
@@ -54,12 +69,10 @@ fn main() -> Result<()> {
         if !wanted.is_empty() && !wanted.iter().any(|wanted| wanted == name) {
             continue;
         }
-        if name == "jx" && !jx::peer_is_installed() {
-            eprintln!("Skipping the table jx: jx2json, of CCTools, is not installed.\n");
-            continue;
-        }
-        if name == "run" && !run::peer_is_installed() {
-            eprintln!("Skipping the table run: openjd, of openjd-cli, is not installed.\n");
+        let missing =
+            INSTALLED_PEERS.iter().find(|&&(table, _, is_installed)| table == name && !is_installed());
+        if let Some((_, peer, _)) = missing {
+            eprintln!("Skipping the table {name}: {peer} is not installed.\n");
             continue;
         }
         let table = measure()?;

@@ -8,12 +8,17 @@ use std::process::{Command, Stdio};
 use crate::timing::{Contender, contender};
 use crate::{Result, root};
 
+/// The command that `JOBEXPR` names. Whoever sets it has done the building.
+fn prebuilt() -> Option<PathBuf> {
+    std::env::var_os("JOBEXPR").map(PathBuf::from)
+}
+
 /// A release build of the command.
 pub struct Jobexpr(PathBuf);
 
 impl Jobexpr {
     pub fn build() -> Result<Self> {
-        Self::build_in(&root())
+        prebuilt().map_or_else(|| Self::build_in(&root()), |path| Ok(Self(path)))
     }
 
     pub fn build_in(folder: &Path) -> Result<Self> {
@@ -28,10 +33,22 @@ impl Jobexpr {
     }
 }
 
-/// Builds another program of this package.
+/// Another program of this package. It is built first, unless it is there and `JOBEXPR` is set.
 pub fn sibling(name: &str) -> Result<Command> {
-    output(cargo_build(Path::new(env!("CARGO_MANIFEST_DIR"))).args(["--bin", name]))?;
-    Ok(Command::new(std::env::current_exe()?.with_file_name(name)))
+    let path = std::env::current_exe()?.with_file_name(name);
+    if prebuilt().is_none() || !path.exists() {
+        output(cargo_build(Path::new(env!("CARGO_MANIFEST_DIR"))).args(["--bin", name]))?;
+    }
+    Ok(Command::new(path))
+}
+
+/// A script of this package.
+pub fn script(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
+}
+
+pub fn succeeds(command: &mut Command) -> bool {
+    command.output().is_ok_and(|output| output.status.success())
 }
 
 fn cargo_build(folder: &Path) -> Command {

@@ -1,6 +1,10 @@
 //! Side-by-side timing. Contenders take turns, so that a noisy moment slows them all.
 
+use std::process::Command;
 use std::time::{Duration, Instant};
+
+use crate::Result;
+use crate::process::output;
 
 const SAMPLE: Duration = Duration::from_millis(5);
 
@@ -29,6 +33,26 @@ pub fn race<const N: usize>(rounds: usize, mut contenders: [Contender<'_>; N]) -
         }
     }
     samples.map(median)
+}
+
+/// The median nanoseconds of `ours` and of a peer that times itself, over `rounds` turns. The peer prints its
+/// time on one line, and then its result, which `agrees` must accept.
+pub fn race_with_process(
+    rounds: usize,
+    mut ours: Contender<'_>,
+    peer: &mut Command,
+    agrees: impl Fn(&str) -> bool,
+) -> Result<[f64; 2]> {
+    let mut samples = [Vec::new(), Vec::new()];
+    for _ in 0..rounds {
+        samples[0].extend(race(5, [Box::new(&mut ours)]));
+        let printed = output(peer)?;
+        match printed.split_once('\n') {
+            Some((time, result)) if agrees(result) => samples[1].push(time.parse()?),
+            _ => return Err(format!("{peer:?} does not give jobexpr's result").into()),
+        }
+    }
+    Ok(samples.map(median))
 }
 
 pub fn median(mut samples: Vec<f64>) -> f64 {

@@ -1,4 +1,5 @@
-//! `reference-expand TEMPLATE`: the lines of `jobexpr expand`, from the OpenJD reference crates.
+//! `reference-expand TEMPLATE COUNT`: the lines of `jobexpr expand` for the first tasks of each step, from
+//! the OpenJD reference crates.
 //!
 //! Everything is parsed once, and one symbol table is reused for all of a step's tasks.
 
@@ -14,6 +15,7 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 fn main() -> Result<()> {
     let path = std::env::args().nth(1).ok_or("give a template")?;
+    let count = std::env::args().nth(2).ok_or("give a number of tasks")?.parse()?;
     let limits = CallerLimits::default();
     let document = document_string_to_object(&std::fs::read_to_string(path)?, DocumentType::Yaml, &limits)?;
     let template = openjd_model::decode_job_template(document, Some(&["EXPR", "TASK_CHUNKING"]), &limits)?;
@@ -30,12 +32,12 @@ fn main() -> Result<()> {
                 symbols.set(&format!("Param.{name}"), path)?;
             }
         }
-        expand(step, &mut symbols, &mut out)?;
+        expand(step, count, &mut symbols, &mut out)?;
     }
     Ok(out.flush()?)
 }
 
-fn expand(step: &Step, symbols: &mut SymbolTable, out: &mut impl Write) -> Result<()> {
+fn expand(step: &Step, count: usize, symbols: &mut SymbolTable, out: &mut impl Write) -> Result<()> {
     let (script, space) = (&step.script, step.parameter_space.as_ref().ok_or("no parameter space")?);
     let names: Vec<_> =
         space.task_parameter_definitions.keys().map(|name| (name, format!("Task.Param.{name}"))).collect();
@@ -51,7 +53,7 @@ fn expand(step: &Step, symbols: &mut SymbolTable, out: &mut impl Write) -> Resul
         files.push((file, path));
     }
 
-    for (index, task) in StepParameterSpaceIterator::new(space)?.enumerate() {
+    for (index, task) in StepParameterSpaceIterator::new(space)?.take(count).enumerate() {
         write!(out, "{{\"step\":\"{}\",\"index\":{index},\"parameters\":{{", step.name)?;
         for (position, (name, symbol)) in names.iter().enumerate() {
             let value = &task[name.as_str()].value;
