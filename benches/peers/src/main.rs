@@ -4,6 +4,7 @@
 
 mod case;
 mod chart;
+mod columns;
 mod cursor;
 mod destinations;
 mod engines;
@@ -33,6 +34,7 @@ const TABLES: &[(&str, Measure)] = &[
     ("destinations", destinations::measure),
     ("cursor", cursor::measure),
     ("loops", loops::measure),
+    ("columns", columns::measure),
     ("expressions", expressions::measure),
     ("engines", engines::measure),
     ("startup", startup::measure),
@@ -47,6 +49,7 @@ type IsInstalled = fn() -> bool;
 /// The tables whose peer must be installed separately, and that peer.
 const INSTALLED_PEERS: &[(&str, &str, IsInstalled)] = &[
     ("loops", "luajit", loops::peer_is_installed),
+    ("columns", "polars, for python3,", columns::peer_is_installed),
     ("run", "openjd, of openjd-cli,", run::peer_is_installed),
     ("jx", "jx2json, of CCTools,", jx::peer_is_installed),
 ];
