@@ -10,7 +10,6 @@ use jobexpr_vm::{
 };
 
 use crate::fold::FoldBudget;
-use crate::hoist::Hoisted;
 use crate::ir::{Kind, Node, Target};
 use crate::spelling::{Mistakes, Suggestions};
 use crate::{Expr, Faults, Item, Local, SmallVec, Symbol, emit};
@@ -93,24 +92,7 @@ impl<'c> Builder<'c> {
 
     /// Emits the program that evaluates `root`.
     pub fn finish(&self, root: Expr<'c>) -> Result<Program> {
-        self.program(root, Hoisted::default())
-    }
-
-    /// Emits a program for consecutive runs, in which input `i` can change only at the multiples of
-    /// `period(i)`. Work that depends only on slowly changing inputs is redone only when they change.
-    /// The period of each result is returned too.
-    pub fn finish_with_memos(
-        &self,
-        root: Expr<'c>,
-        period: impl Fn(usize) -> u64,
-    ) -> Result<(Program, Vec<u64>)> {
-        let mut hoisted = Hoisted::within(root, &self.functions, &period);
-        let result_periods = std::mem::take(&mut hoisted.result_periods);
-        Ok((self.program(root, hoisted)?, result_periods))
-    }
-
-    fn program(&self, root: Expr<'c>, hoisted: Hoisted<'c>) -> Result<Program> {
-        let (code, mut constants) = emit::emit(root, &self.functions, hoisted)?;
+        let (code, mut constants) = emit::emit(root, &self.functions)?;
         for constant in &mut constants {
             if let (Value::Path(path), Mode::Optimized) = (*constant, self.mode)
                 && let Some(known) = path.examined(self.settings)

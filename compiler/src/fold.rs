@@ -5,7 +5,6 @@ use std::sync::Arc;
 use jobexpr_vm::types::Types;
 use jobexpr_vm::{Context, Cost, Function, Limits, Result, Value, evaluate_constant};
 
-use crate::hoist::Hoisted;
 use crate::ir::{Kind, Node};
 use crate::{Builder, Expr, Local, Mode, emit};
 
@@ -90,7 +89,7 @@ impl<'c> Builder<'c> {
         if self.mode == Mode::Literal || !self.budget.grant_fold() {
             return None;
         }
-        let (code, constants) = emit::emit(node, &self.functions, Hoisted::default()).ok()?;
+        let (code, constants) = emit::emit(node, &self.functions).ok()?;
         let arena = self.arena();
         let frame = arena.bump().alloc_slice_copy(&constants);
         let used_before = arena.used();

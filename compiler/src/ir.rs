@@ -106,8 +106,6 @@ pub(crate) struct Target {
 pub enum Item<'c> {
     /// One argument.
     One(Expr<'c>),
-    /// Arguments that count as much memory as a list of them would.
-    Row(&'c [Expr<'c>]),
     /// The arguments of `body` for each item of a list or range.
     Each {
         /// The item.
@@ -205,7 +203,6 @@ fn free_outside(bound: Local, variable: Local) -> Local {
 fn outermost_free_in_items(items: &[Item<'_>]) -> Local {
     let variables = items.iter().map(|item| match *item {
         Item::One(expr) => expr.outermost_free,
-        Item::Row(cells) => cells.iter().map(|cell| cell.outermost_free).min().unwrap_or(Local::NONE),
         Item::Each { local, source, body, .. } => {
             source.outermost_free.min(free_outside(local, outermost_free_in_items(body)))
         }

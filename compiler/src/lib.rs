@@ -14,7 +14,6 @@ mod faults;
 mod fold;
 #[cfg(feature = "gcw")]
 pub mod gcw;
-mod hoist;
 mod ir;
 pub mod json;
 #[cfg(feature = "just")]
@@ -30,7 +29,6 @@ mod stack;
 
 pub use builder::{Binding, Builder, Mode, Workspace};
 pub use faults::{Faults, Findings};
-pub use hoist::common_period;
 pub use ir::{Expr, Item, Local};
 pub use scope::{Scope, Symbol, Usage};
 

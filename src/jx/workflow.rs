@@ -139,7 +139,7 @@ impl Worker for Writer<'_> {
         self.position = positions.start;
     }
 
-    fn write_next(&mut self, out: &mut Vec<u8>) -> Result<bool, TaskError> {
+    fn write_next(&mut self, out: &mut Vec<u8>, _: u64) -> Result<u64, TaskError> {
         let (index, start) = (self.position, out.len());
         self.position += 1;
         let written = self.walk.with_rule(index, |value| {
@@ -150,6 +150,6 @@ impl Worker for Writer<'_> {
             }
             Ok(())
         });
-        written.inspect_err(|_| out.truncate(start)).map(|written| written.is_some())
+        written.inspect_err(|_| out.truncate(start)).map(|written| written.is_some().into())
     }
 }

@@ -9,7 +9,7 @@ use jobexpr_vm::text::Sink;
 
 use super::bind::Bound;
 use super::summary::Summary;
-use super::tasks::{OwnedTask, Part, Plan, Runner, Task, TaskIter, Tasks, View, Writer, audit};
+use super::tasks::{Out, OwnedTask, Part, Plan, Runner, Task, TaskIter, Tasks, View, audit};
 use crate::engine::Limits;
 use crate::output::{self, ExpandError, ExpandOptions, OutputFormat, Progress, TaskError, Worker};
 use crate::source::{Report, SourceFile};
@@ -94,7 +94,6 @@ impl Job {
         let positions = options.positions(self.task_count());
         let progress = options.start(Some(positions.end - positions.start));
         output::write_in_order(positions, options.threads, &progress, out, || Lines {
-            writer: Writer::default(),
             tasks: self.tasks(0..0),
             format: options.format,
         })
@@ -142,7 +141,6 @@ impl fmt::Debug for Job {
 /// One thread's source of a job's lines.
 struct Lines<'j> {
     tasks: Tasks<'j>,
-    writer: Writer<'j, true>,
     format: OutputFormat,
 }
 
@@ -150,21 +148,21 @@ impl Worker for Lines<'_> {
     type Block = Vec<u8>;
 
     fn seek(&mut self, positions: Range<u64>) {
-        self.tasks.runner.seek(positions);
+        self.tasks.seek(positions);
     }
 
-    #[inline]
-    fn write_next(&mut self, out: &mut Vec<u8>) -> Result<bool, TaskError> {
+    fn write_next(&mut self, bytes: &mut Vec<u8>, most: u64) -> Result<u64, TaskError> {
         let written = match self.format {
-            OutputFormat::Json => self
-                .tasks
-                .runner
-                .next()?
-                .map(|task| self.writer.write(out, task.plan.json_layout(), task.index, task.results)),
-            OutputFormat::Text => {
-                self.tasks.next_task()?.map(|task| Sink::write_fmt(out, format_args!("{task}\n")))
+            OutputFormat::Json => {
+                let mut out = Out::<true> { bytes, ends: &mut Vec::new() };
+                self.tasks.runner.write_next(&mut out, most, |_, _| {})?.map(|(_, count)| count)
             }
+            OutputFormat::Text => self
+                .tasks
+                .next_task()?
+                .map(|task| Sink::write_fmt(bytes, format_args!("{task}\n")))
+                .map(|()| 1),
         };
-        Ok(written.is_some())
+        Ok(written.unwrap_or(0))
     }
 }

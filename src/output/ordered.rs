@@ -55,8 +55,9 @@ pub(crate) trait Worker {
     /// Makes these the positions to work on.
     fn seek(&mut self, positions: Range<u64>);
 
-    /// Adds the next task to `block`, and says whether there was one. On an error it adds nothing.
-    fn write_next(&mut self, block: &mut Self::Block) -> Result<bool, TaskError>;
+    /// Adds up to `most` tasks to `block`, and gives their number, which is 0 only if there are no more. On an
+    /// error it adds nothing.
+    fn write_next(&mut self, block: &mut Self::Block, most: u64) -> Result<u64, TaskError>;
 }
 
 /// Writes the tasks at `positions`, up to the last or to the first that fails.
@@ -148,10 +149,10 @@ fn fill<W: Worker>(
         if progress.is_cancelled() {
             return Err(ExpandError::Cancelled);
         }
-        if !worker.write_next(block)? {
-            return Ok(false);
+        match worker.write_next(block, positions.end - positions.start)? {
+            0 => return Ok(false),
+            count => positions.start += count,
         }
-        positions.start += 1;
     }
     Ok(true)
 }

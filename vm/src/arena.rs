@@ -42,6 +42,12 @@ impl Arena {
         self.0.reset();
     }
 
+    /// An empty vector.
+    #[inline]
+    pub fn vec<T>(&self) -> bumpalo::collections::Vec<'_, T> {
+        bumpalo::collections::Vec::new_in(&self.0)
+    }
+
     /// A copy of `text`.
     #[inline]
     pub fn str(&self, text: &str) -> &str {

@@ -1,9 +1,8 @@
 //! The dispatch loop.
 
 use crate::arithmetic as math;
-use crate::memo::Memo;
 use crate::types::Shape;
-use crate::{Code, Context, Error, Instruction, Opcode, Relation, Result, Value, columns, path, text};
+use crate::{Arena, Code, Context, Error, Instruction, Opcode, Relation, Result, Value, block, path, text};
 
 /// A run in progress.
 pub(crate) struct Frame<'a, 'c> {
@@ -14,8 +13,8 @@ pub(crate) struct Frame<'a, 'c> {
     pub arguments: Vec<Value<'a>>,
     /// The constants that `Load` reads.
     pub constants: &'a [Value<'a>],
-    /// Values that earlier runs left for this one. Empty if it runs on its own.
-    pub memos: &'a [Memo],
+    /// The memory of a loop's blocks.
+    pub scratch: &'c mut Arena,
     pub progress: Progress,
     /// How far the arena may outgrow the live values before a collection, in bytes.
     pub garbage_limit: isize,
@@ -49,7 +48,15 @@ pub fn evaluate_constant<'a>(
     let (slots, constants) = constants.split_at_mut(code.frame_size);
     let (progress, garbage_limit) = (Progress::default(), (cx.arena.used() + garbage) as isize);
     match execute(
-        &mut Frame { code, slots, arguments: Vec::new(), constants, memos: &[], progress, garbage_limit },
+        &mut Frame {
+            code,
+            slots,
+            arguments: Vec::new(),
+            constants,
+            scratch: &mut Arena::default(),
+            progress,
+            garbage_limit,
+        },
         cx,
     ) {
         Ok(Stop::Returned(value)) => Some(Ok(value)),
@@ -103,7 +110,7 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
                 Ok(value) => value,
                 Err(error) => {
                     std::hint::cold_path();
-                    stop!(Err(error))
+                    stop!(Err(error.into()))
                 }
             }
         };
@@ -187,19 +194,6 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
                 cx.meter.live += slot!(a).footprint();
                 slot!(to) = slot!(a);
             }
-            Opcode::Recall => {
-                if let Some(memo) = frame.memos.get(usize::from(step.c))
-                    && let Some(value) = attempt!(memo.recall(cx))
-                {
-                    jump!();
-                    produce!(&[], value);
-                }
-            }
-            Opcode::Remember => {
-                if let Some(memo) = frame.memos.get(usize::from(step.c)) {
-                    memo.remember(cx, slot!(a));
-                }
-            }
 
             Opcode::AddInt => ints!(math::add),
             Opcode::SubtractInt => ints!(math::subtract),
@@ -234,7 +228,7 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
             Opcode::CompareInt => slot!(to) = related!(ints).into(),
             Opcode::CompareFloat => slot!(to) = related!(floats).into(),
             Opcode::CompareString => slot!(to) = related!(strings).into(),
-            Opcode::Jump => jump!(),
+            Opcode::Jump | Opcode::JumpWith => jump!(),
             Opcode::JumpIf => jump_if!(matches!(slot!(a), Value::True)),
             Opcode::JumpUnless => jump_if!(!matches!(slot!(a), Value::True)),
             Opcode::JumpIfInt => jump_if!(related!(ints)),
@@ -272,13 +266,12 @@ fn dispatch<'a>(frame: &mut Frame<'a, '_>, cx: &mut Context<'a>) -> Result<Stop<
             }
 
             Opcode::Iterate => {
-                let count = attempt!(item_count(slot!(a)));
+                let count = slot!(a.item_count);
                 attempt!(cx.meter.charge(count));
                 let mut done = 0;
-                if count >= columns::BLOCK as u64 {
-                    let body = &frame.code.instructions
-                        [frame.code.instructions.len() - ahead.len()..=step.index as usize];
-                    done = columns::run_blocks(body, slots, &mut frame.arguments, &mut cx.meter);
+                if count >= block::FEWEST_ITEMS {
+                    let body = frame.code.instructions.len() - ahead.len()..step.index as usize + 1;
+                    done = block::run_items(frame.code, body, slots, &mut frame.arguments, cx, frame.scratch);
                 }
                 slot!(to) = Value::Int(done as i64);
                 jump!();
@@ -337,15 +330,6 @@ fn account_for(
         }
     }
     cx.meter.hold(result.footprint())
-}
-
-#[inline]
-fn item_count(source: Value<'_>) -> Result<u64> {
-    match source {
-        Value::List(list) => Ok(list.items().len() as u64),
-        Value::Range(range) => Ok(range.len()),
-        _ => Err(Error::internal()),
-    }
 }
 
 #[inline]

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::block::kernel::Kernel;
+use crate::block::{Column, DigitUse};
 use crate::path::{Normal, Path};
 use crate::range::Range;
 use crate::types::{Shape, Types};
@@ -33,9 +35,13 @@ pub struct Builtin {
     pub typing: Option<Typing>,
     /// What a front end may assume about it, if that is more than the signature says.
     pub role: Option<Role>,
+    /// The same as the body, for a column of rows. A block calls the body for each row if there is none.
+    pub kernel: Option<Kernel>,
+    /// What the body does with digits in text.
+    pub digit_use: DigitUse,
 }
 
-/// A property of a built-in that a front end relies on.
+/// A property of a built-in that a front end or a block relies on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     /// It gives a boolean unless it fails.
@@ -55,7 +61,17 @@ pub enum Role {
 impl Builtin {
     /// A built-in that costs one operation.
     pub const fn new(signature: &'static str, body: Body) -> Self {
-        Self { signature, body, cost: 1, instruction: None, prepare: None, typing: None, role: None }
+        Self {
+            signature,
+            body,
+            cost: 1,
+            instruction: None,
+            prepare: None,
+            typing: None,
+            role: None,
+            kernel: None,
+            digit_use: DigitUse::Reads,
+        }
     }
 
     /// Marks a step that users did not write as a call, such as a conversion: it costs nothing itself.
@@ -90,6 +106,24 @@ impl Builtin {
     /// Sets [`role`](Self::role).
     pub const fn with_role(mut self, role: Role) -> Self {
         self.role = Some(role);
+        self
+    }
+
+    /// Sets [`kernel`](Self::kernel). [`numeric!`](crate::numeric) does so from the body.
+    pub const fn with_kernel(mut self, kernel: Kernel) -> Self {
+        self.kernel = Some(kernel);
+        self
+    }
+
+    /// Declares [`DigitUse::Copies`].
+    pub const fn copies_digits(mut self) -> Self {
+        self.digit_use = DigitUse::Copies;
+        self
+    }
+
+    /// Declares [`DigitUse::Pads`].
+    pub const fn pads_argument(mut self, position: usize) -> Self {
+        self.digit_use = DigitUse::Pads(position);
         self
     }
 
@@ -163,6 +197,58 @@ pub trait Function: Send + Sync {
     fn preparation_cost(&self) -> usize {
         self.size()
     }
+
+    /// Whether [`call_kernel`](Self::call_kernel) can succeed.
+    fn has_kernel(&self) -> bool {
+        false
+    }
+
+    /// Runs its [`Kernel`].
+    fn call_kernel<'a>(&self, _arena: &'a Arena, _args: &[Column<'a>], _rows: usize) -> Option<Column<'a>> {
+        None
+    }
+
+    /// See [`Builtin::digit_use`].
+    fn digit_use(&self) -> DigitUse {
+        DigitUse::Reads
+    }
+
+    /// See [`Builtin::role`].
+    fn role(&self) -> Option<Role> {
+        None
+    }
+
+    /// Whether it gives a list of this type back as it is, and an empty list as an empty list.
+    fn keeps(&self, _list: Shape) -> bool {
+        false
+    }
+}
+
+impl Function for Builtin {
+    fn name(&self) -> &str {
+        self.signature
+    }
+
+    #[inline]
+    fn call<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
+        (self.body)(cx, args)
+    }
+
+    fn has_kernel(&self) -> bool {
+        self.kernel.is_some()
+    }
+
+    fn call_kernel<'a>(&self, arena: &'a Arena, args: &[Column<'a>], rows: usize) -> Option<Column<'a>> {
+        self.kernel?(arena, args, rows)
+    }
+
+    fn digit_use(&self) -> DigitUse {
+        self.digit_use
+    }
+
+    fn role(&self) -> Option<Role> {
+        self.role
+    }
 }
 
 /// Calling an error raises it. This is how code that always fails is compiled.
@@ -195,12 +281,17 @@ impl Callee {
         }
     }
 
+    /// The function, whichever kind it is.
+    pub fn as_function(&self) -> &dyn Function {
+        match self {
+            Self::Builtin(builtin) => *builtin,
+            Self::Object(function) => &**function,
+        }
+    }
+
     /// What a listing calls it.
     pub fn name(&self) -> &str {
-        match self {
-            Self::Builtin(builtin) => builtin.signature,
-            Self::Object(function) => function.name(),
-        }
+        self.as_function().name()
     }
 
     /// See [`Function::is_pure`]. Every built-in is.

@@ -25,7 +25,7 @@ pub struct Instruction {
     pub a: Slot,
     /// The second slot that is read.
     pub b: Slot,
-    /// The third slot that is read, a [`Relation`], or the number of a memo.
+    /// The third slot that is read, or a [`Relation`].
     pub c: Slot,
     /// A jump target, a count, or an index into one of the program's tables.
     pub index: u32,
@@ -72,8 +72,6 @@ pub enum Operand {
     Relation,
     /// `a` and `b` together are in the table of operands.
     Operands,
-    /// `c` is the number of a memo.
-    Memo,
     /// `index` is the position of an instruction.
     Target,
     /// `index` is in the table of functions.
@@ -113,8 +111,6 @@ opcodes! {
     Drop(A)                               "Counts `a` as consumed.";
     Load(To, Constant)                    "`to` = a constant for which the frame had no room.";
     Folded(To, A, Cost)                "Charges the folded work that made `a`, then does `Keep`.";
-    Recall(To, Memo, Target)              "If the memo has a value, charges it, puts it in `to` and jumps.";
-    Remember(A, Memo)                     "Puts `a` in the memo, with the cost since the `Recall`.";
 
     AddInt(To, A, B)                      "`to = a + b`. Overflow is an error, here and below.";
     SubtractInt(To, A, B)                 "`to = a - b`.";
@@ -138,6 +134,7 @@ opcodes! {
     CompareFloat(To, A, Relation, B)      "`to` = whether two floats are so related.";
     CompareString(To, A, Relation, B)     "`to` = whether two strings are so related.";
     Jump(Target)                          "Goes to the target.";
+    JumpWith(A, Target)                   "Goes to the target, at the end of a branch whose value is in `a`.";
     JumpIf(A, Target)                     "Goes to the target if `a` is true.";
     JumpUnless(A, Target)                 "Goes to the target unless `a` is true.";
     JumpIfInt(A, Relation, B, Target)     "Goes to the target if two ints are so related.";
@@ -162,6 +159,18 @@ opcodes! {
 }
 
 impl Opcode {
+    /// How many of the slots `a` and `b` it reads.
+    pub fn arity(self) -> usize {
+        self.operands().iter().filter(|operand| matches!(operand, Operand::A | Operand::B)).count()
+    }
+
+    /// The comparison that this instruction jumps on.
+    pub fn as_comparison(self) -> Option<Self> {
+        [Self::CompareInt, Self::CompareFloat, Self::CompareString]
+            .into_iter()
+            .find(|it| it.as_jump() == Some(self))
+    }
+
     /// The instruction that makes the same comparison and jumps on it.
     pub fn as_jump(self) -> Option<Self> {
         match self {

@@ -5,9 +5,9 @@
 
 mod arena;
 mod arithmetic;
+pub mod block;
 mod budget;
 pub mod builtins;
-mod columns;
 mod context;
 mod error;
 mod execute;
@@ -17,7 +17,6 @@ mod instruction;
 mod limits;
 mod listing;
 mod machine;
-mod memo;
 mod message;
 mod meter;
 pub mod path;
@@ -39,7 +38,6 @@ pub use function::{Builtin, Callee, FromValue, Function, IntoValue, Role};
 pub use instruction::{Instruction, Opcode, Operand, Relation, Slot};
 pub use limits::{Cost, Limits};
 pub use machine::{Inputs, Machine, Outcome};
-pub use memo::Memos;
 pub use message::{escape_controls, excerpt, unquoted_excerpt};
 pub use meter::Meter;
 pub use pattern::PatternCache;

@@ -47,7 +47,6 @@ impl Program {
             Operand::Operands => {
                 Vec::from_iter(code.operands[step.operands()].iter().map(|&each| slot(each))).join(" ")
             }
-            Operand::Memo => format!("memo {}", step.c),
             Operand::Target => format!("to {index}"),
             Operand::Function => format!("{{{}}}", code.functions[index].name()),
             Operand::Constant => constant(self.constants.values()[code.frame_size + index]),

@@ -5,9 +5,9 @@
 //! into a [`Frozen`], and the run resumes on an empty arena. That is the whole collector: values
 //! have no cycles, and the frame is the only root.
 
+use crate::block::Block;
 use crate::execute::{Frame, Progress, Stop, execute};
-use crate::memo::Memo;
-use crate::{Arena, Context, Cost, Frozen, Limits, Memos, Meter, PatternCache, Program, Result, Value};
+use crate::{Arena, Context, Cost, Frozen, Limits, Meter, PatternCache, Program, Result, Settings, Value};
 
 /// The garbage that a run may always make, and about the most memory that is kept between runs.
 const GARBAGE_FLOOR: usize = 2 << 20;
@@ -45,6 +45,8 @@ pub struct Machine {
     /// The limits of each run.
     pub limits: Limits,
     arena: Arena,
+    /// The memory of blocks. It is apart from the arena so that a loop can empty it after each.
+    scratch: Arena,
     /// The result of the last run, if that run needed collections.
     collected_result: Option<Frozen>,
     /// Always empty between runs; only its capacity is kept.
@@ -86,28 +88,6 @@ impl Machine {
         program: &'a Program,
         inputs: &(impl Inputs<'i> + ?Sized),
     ) -> Result<Outcome<'a>> {
-        self.run_with(program, inputs, &[])
-    }
-
-    /// Runs a program that reuses values from earlier runs. `memos` must have been
-    /// [advanced](Memos::advance) to this run.
-    #[inline]
-    pub fn run_with_memos<'a, 'i: 'a>(
-        &'a mut self,
-        program: &'a Program,
-        inputs: &(impl Inputs<'i> + ?Sized),
-        memos: &'a Memos,
-    ) -> Result<Outcome<'a>> {
-        self.run_with(program, inputs, &memos.cells)
-    }
-
-    #[inline(always)]
-    fn run_with<'a, 'i: 'a>(
-        &'a mut self,
-        program: &'a Program,
-        inputs: &(impl Inputs<'i> + ?Sized),
-        memos: &'a [Memo],
-    ) -> Result<Outcome<'a>> {
         if self.arena.capacity() > 4 * GARBAGE_FLOOR || self.collected_result.is_some() {
             self.release_memory();
         }
@@ -115,14 +95,14 @@ impl Machine {
         self.patterns.next_evaluation();
 
         let mut cx = Context::new(&self.arena, &self.patterns, program.settings, self.limits);
-        let mut frame = new_frame(program, inputs, &self.arena, memos)?;
+        let mut frame = new_frame(program, inputs, &self.arena, &mut self.scratch)?;
         if program.code.gathers {
             frame.arguments = std::mem::take(&mut self.arguments);
         }
         let stop = execute(&mut frame, &mut cx);
         if let Ok(Stop::NeedsCollection { top }) = stop {
             let suspended = Suspended::new(&mut frame, top, &cx.meter);
-            let result = suspended.finish(program, inputs, &self.patterns, memos, &mut cx.meter);
+            let result = suspended.finish(program, inputs, &self.patterns, &mut cx.meter);
             let cost = cx.meter.cost();
             self.last_operations =
                 if result.is_ok() { cost.operations } else { cx.meter.limits().operations };
@@ -140,6 +120,18 @@ impl Machine {
         Ok(Outcome { value, cost: cx.meter.cost() })
     }
 
+    /// Starts a block of rows for programs with these settings. Each row has the machine's limits.
+    pub fn block(&mut self, settings: Settings) -> Block<'_> {
+        /// Twice what a block aims at, so that the memory need not grow. Pages that are not touched cost nothing.
+        const USUAL_BYTES: usize = 1 << 20;
+        self.scratch.reset();
+        if self.scratch.capacity() < USUAL_BYTES {
+            self.scratch = Arena::with_capacity(USUAL_BYTES);
+        }
+        self.patterns.next_evaluation();
+        Block::new(&self.scratch, &self.patterns, settings, self.limits)
+    }
+
     #[cold]
     fn release_memory(&mut self) {
         (self.arena, self.collected_result) = Default::default();
@@ -147,19 +139,27 @@ impl Machine {
 }
 
 #[inline(always)]
-fn new_frame<'a, 'i: 'a>(
+fn new_frame<'s, 'a: 's, 'i: 'a>(
     program: &'a Program,
     inputs: &(impl Inputs<'i> + ?Sized),
     arena: &'a Arena,
-    memos: &'a [Memo],
-) -> Result<Frame<'a, 'a>> {
+    scratch: &'s mut Arena,
+) -> Result<Frame<'a, 's>> {
     let (template, constants) = program.constants.values().split_at(program.code.frame_size);
     let slots = arena.bump().alloc_slice_copy(template);
     for &(slot, index) in &program.code.inputs {
         slots[usize::from(slot)] = inputs.get(index as usize, arena)?;
     }
     let (progress, garbage_limit) = (Progress::default(), GARBAGE_FLOOR as isize);
-    Ok(Frame { code: &program.code, slots, arguments: Vec::new(), constants, memos, progress, garbage_limit })
+    Ok(Frame {
+        code: &program.code,
+        slots,
+        arguments: Vec::new(),
+        constants,
+        scratch,
+        progress,
+        garbage_limit,
+    })
 }
 
 /// Empties a vector and ends its borrow. Collecting in place keeps the allocation.
@@ -208,17 +208,16 @@ impl Suspended {
         program: &Program,
         inputs: &(impl Inputs<'i> + ?Sized),
         patterns: &PatternCache,
-        memos: &[Memo],
         meter: &mut Meter,
     ) -> Result<Frozen> {
         loop {
             let garbage_limit = self.garbage_limit(meter.live);
             let Self { survivors, argument_count, progress } = self;
-            let arena = Arena::default();
+            let (arena, mut scratch) = (Arena::default(), Arena::default());
             let mut cx = Context::new(&arena, patterns, program.settings, meter.limits());
             cx.meter = meter.clone();
             let (arguments, stack) = survivors.values().split_at(argument_count);
-            let mut frame = new_frame(program, inputs, &arena, memos)?;
+            let mut frame = new_frame(program, inputs, &arena, &mut scratch)?;
             (frame.arguments, frame.progress, frame.garbage_limit) =
                 (arguments.to_vec(), progress, garbage_limit);
             frame.slots[program.code.stack_start..][..stack.len()].copy_from_slice(stack);

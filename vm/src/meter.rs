@@ -11,7 +11,7 @@
 use crate::{Budget, Cost, Error, Limits, Result, error};
 
 /// The ticks of overhead that take about as long as one operation.
-const TICKS_PER_OPERATION: u64 = 16;
+pub(crate) const TICKS_PER_OPERATION: u64 = 16;
 
 /// The running totals of one evaluation.
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Callee, Cost, Frozen, Instruction, Settings, Slot, Span};
+use crate::{Callee, Cost, Frozen, Instruction, Opcode, Settings, Slot, Span};
 
 /// The instructions of a program, with their side tables.
 #[derive(Clone, Default)]
@@ -19,8 +19,6 @@ pub struct Code {
     pub folded_costs: Vec<Cost>,
     /// Where to go on failure, innermost first.
     pub handlers: Vec<Handler>,
-    /// For each memo, the number of consecutive runs that share its value; 0 means all of them.
-    pub memo_periods: Vec<u64>,
     /// For each input that is read, its slot in the frame and its index among the inputs.
     pub inputs: Vec<(Slot, u32)>,
     /// Whether it has a `Mark`, and so needs room for arguments.
@@ -29,6 +27,16 @@ pub struct Code {
     pub stack_start: usize,
     /// The number of slots in a frame.
     pub frame_size: usize,
+}
+
+impl Code {
+    /// The number of results, which is 1 unless the program ends with `ReturnAll`.
+    pub fn result_count(&self) -> usize {
+        self.instructions
+            .last()
+            .filter(|last| last.opcode == Opcode::ReturnAll)
+            .map_or(1, |last| last.index as usize)
+    }
 }
 
 /// Code that adds a note to an error's message. It ends with a `Rethrow`: no language here can catch an error.

@@ -143,6 +143,21 @@ impl<'a> Range<'a> {
         Some(run.at(index - run.before))
     }
 
+    /// Fills `ints` with the values from number `start` on. The range must have that many.
+    #[inline]
+    pub fn copy_to(&self, start: u64, mut ints: &mut [i64]) {
+        let runs = &self.runs[self.run_holding(start)..];
+        for run in runs {
+            let skipped = start.saturating_sub(run.before);
+            let (filled, rest) = ints.split_at_mut((run.count - skipped).min(ints.len() as u64) as usize);
+            (skipped..).zip(filled).for_each(|(index, int)| *int = run.at(index));
+            ints = rest;
+            if ints.is_empty() {
+                break;
+            }
+        }
+    }
+
     fn run_holding(&self, index: u64) -> usize {
         self.runs.partition_point(|run| run.before + run.count <= index)
     }

@@ -150,6 +150,12 @@ impl<'a> Value<'a> {
         if let Self::List(list) = self { Some(list.items) } else { None }
     }
 
+    /// The number of items, if this is a list or a range.
+    #[inline]
+    pub fn item_count(self) -> Option<u64> {
+        if let Self::Range(range) = self { Some(range.len()) } else { Some(self.as_list()?.len() as u64) }
+    }
+
     /// The map, if this is one.
     #[inline]
     pub fn as_map(self) -> Option<&'a Map<'a>> {

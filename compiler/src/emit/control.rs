@@ -1,6 +1,6 @@
 //! Conditions and loops.
 
-use jobexpr_vm::{Builtin, Callee, Instruction, List, Opcode, Relation, Slot, Value};
+use jobexpr_vm::{Builtin, Callee, Instruction, Opcode, Relation, Slot, Value};
 
 use super::{Emitter, Label, Place, has_footprint, op};
 use crate::ir::{Kind, Target};
@@ -19,7 +19,6 @@ impl<'c> Emitter<'c, '_> {
     fn jump_when(&mut self, truth: bool, condition: Expr<'c>, label: &mut Label) {
         let (top, span) = (self.out.top, condition.span);
         descend(|| match condition.kind {
-            _ if self.hoisted.memo(condition).is_some() => self.jump_on_value(truth, condition, label),
             Kind::Constant(value) if value.as_bool() == Some(truth) => {
                 self.out.jump(op(Opcode::Jump), label, span)
             }
@@ -97,7 +96,7 @@ impl<'c> Emitter<'c, '_> {
         let (to, mut end) = (self.out.top, Label::default());
         let failed = self.test(cost, condition);
         self.make(then);
-        self.out.jump(op(Opcode::Jump), &mut end, then.span);
+        self.out.jump(Instruction { a: to, ..op(Opcode::JumpWith) }, &mut end, then.span);
         self.out.place(failed);
         self.out.top = to;
         self.make(otherwise);
@@ -111,13 +110,7 @@ impl<'c> Emitter<'c, '_> {
             descend(|| match item {
                 Item::One(expr) => {
                     let place = self.operand(expr);
-                    self.push_argument(0, place, expr);
-                }
-                Item::Row(cells) => {
-                    let places: Vec<_> = cells.iter().map(|&cell| self.operand(cell)).collect();
-                    for (position, (place, &cell)) in places.into_iter().zip(cells).enumerate() {
-                        self.push_argument(if position == 0 { List::OVERHEAD } else { 0 }, place, cell);
-                    }
+                    self.push_argument(place, expr);
                 }
                 Item::When { condition, body } => {
                     let failed = self.test(0, condition);
@@ -136,8 +129,8 @@ impl<'c> Emitter<'c, '_> {
     }
 
     /// Pushes one argument. A short constant's size goes into the instruction, so a run need not measure it.
-    fn push_argument(&mut self, extra_bytes: usize, mut place: Place, expr: Expr<'c>) {
-        let mut bytes = size_of::<Value>() + extra_bytes;
+    fn push_argument(&mut self, mut place: Place, expr: Expr<'c>) {
+        let mut bytes = size_of::<Value>();
         if let Kind::Constant(value) = expr.kind
             && value.footprint() <= u16::MAX.into()
         {

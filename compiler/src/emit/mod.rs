@@ -11,7 +11,6 @@ use hashbrown::HashMap;
 use jobexpr_vm::types::Types;
 use jobexpr_vm::{Callee, Code, Cost, Handler, Instruction, Opcode, Result, Slot, Span, Value};
 
-use crate::hoist::Hoisted;
 use crate::ir::{Kind, Target};
 use crate::{Expr, Local, descend};
 
@@ -19,14 +18,9 @@ use crate::{Expr, Local, descend};
 pub const MAX_OPERANDS: usize = 8;
 
 /// The code that evaluates `root`, and its constants as a `Program` holds them.
-pub fn emit<'c>(
-    root: Expr<'c>,
-    functions: &[Callee],
-    hoisted: Hoisted<'c>,
-) -> Result<(Code, Vec<Value<'c>>)> {
-    let mut emitter = Emitter { out: Assembler::new(), functions, locals: HashMap::new(), hoisted };
+pub fn emit<'c>(root: Expr<'c>, functions: &[Callee]) -> Result<(Code, Vec<Value<'c>>)> {
+    let mut emitter = Emitter { out: Assembler::new(), functions, locals: HashMap::new() };
     emitter.tail(root);
-    emitter.out.code.memo_periods = emitter.hoisted.periods;
     emitter.out.finish().map_err(|error| error.at(root.span))
 }
 
@@ -34,7 +28,6 @@ struct Emitter<'c, 'f> {
     out: Assembler<'c>,
     functions: &'f [Callee],
     locals: HashMap<Local, Slot>,
-    hoisted: Hoisted<'c>,
 }
 
 /// Where a value is.
@@ -112,7 +105,7 @@ impl<'c> Emitter<'c, '_> {
                 self.out.charge(operations, expr.span);
                 self.out.constant(value, expr.span)
             }
-            Kind::After { cost, then } if !has_footprint(then) && self.hoisted.memo(expr).is_none() => {
+            Kind::After { cost, then } if !has_footprint(then) => {
                 self.charge_folded(cost, expr.span);
                 return descend(|| self.operand(then));
             }
@@ -123,17 +116,6 @@ impl<'c> Emitter<'c, '_> {
 
     /// Evaluates `expr` into the next slot of the stack, as an owned value.
     fn make(&mut self, expr: Expr<'c>) -> Place {
-        let Some(c) = self.hoisted.memo(expr) else { return self.compute(expr) };
-        let mut recalled = Label::default();
-        self.out.jump(Instruction { to: self.out.top, c, ..op(Opcode::Recall) }, &mut recalled, expr.span);
-        let place = self.compute(expr);
-        self.out.push(Instruction { a: place.slot, c, ..op(Opcode::Remember) }, expr.span);
-        self.out.place(recalled);
-        place
-    }
-
-    /// Like [`make`](Self::make), but without looking for a memo of `expr`.
-    fn compute(&mut self, expr: Expr<'c>) -> Place {
         let (to, span) = (self.out.top, expr.span);
         descend(|| match expr.kind {
             Kind::Constant(_)
@@ -257,7 +239,7 @@ impl<'c> Emitter<'c, '_> {
         let (to, first, mut end) = (self.out.top, self.out.position(), Label::default());
         self.make(body);
         let covers = first..self.out.position();
-        self.out.jump(op(Opcode::Jump), &mut end, body.span);
+        self.out.jump(Instruction { a: to, ..op(Opcode::JumpWith) }, &mut end, body.span);
         let start = self.out.position();
         self.out.top = to;
         let a = self.operand(note).slot;

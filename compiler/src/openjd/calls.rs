@@ -125,12 +125,6 @@ impl<'c> Lowering<'_, 'c> {
     ) -> Expr<'c> {
         let types: SmallVec<_> = args.iter().map(|arg| arg.types).collect();
         let resolution = overloads.resolve(&types, style);
-        if let (&[rows], Some(resolution)) = (args, &resolution)
-            && overloads.all().iter().all(|overload| has_role(overload, Role::Flatten))
-            && let Some(flat) = self.flat_rows(rows, resolution.result, span)
-        {
-            return flat;
-        }
         let result = match resolution {
             Some(Resolution { result, direct: Some(overload) }) => {
                 let promote = |(position, &arg): (usize, &Expr<'c>)| match arg.types == Types::INT {

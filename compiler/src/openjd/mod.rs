@@ -11,7 +11,6 @@ mod lower;
 mod parse;
 mod portability;
 mod prescan;
-mod rows;
 
 pub use format::{Segment, format_string_usage, split_format_string};
 pub use lower::Frontend;

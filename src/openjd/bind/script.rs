@@ -91,8 +91,8 @@ impl<'c> Binder<'c, '_, '_> {
             .rev()
             .fold(results, |body, &binding| self.planner.within(binding, body, body.span));
         self.planner.settings = self.settings(Stage::Host);
-        match self.planner.finish_with_memos(root, |input| space.period(input)) {
-            Ok(compiled) if self.keep_program(&step.script.on_run.command, &compiled.0).is_some() => {
+        match self.planner.finish(root) {
+            Ok(compiled) if self.keep_program(&step.script.on_run.command, &compiled).is_some() => {
                 let names = parameters.map(|parameter| parameter.name.text.clone()).collect();
                 let command = Command { timeout, ..command };
                 let probes = audit.probes.unwrap_or_default();

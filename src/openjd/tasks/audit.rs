@@ -142,8 +142,8 @@ impl Worker for Auditor<'_> {
         self.cursor = (!tasks.is_empty()).then(|| self.plan.space.cursor(tasks.start));
     }
 
-    fn write_next(&mut self, failures: &mut Failures) -> Result<bool, TaskError> {
-        let Self { plan, machine, cursor: Some(cursor), files } = self else { return Ok(false) };
+    fn write_next(&mut self, failures: &mut Failures, _: u64) -> Result<u64, TaskError> {
+        let Self { plan, machine, cursor: Some(cursor), files } = self else { return Ok(0) };
         let limits = machine.limits;
         let outcome = machine.run(&plan.program, &*cursor).and_then(|outcome| plan.results(outcome, limits));
         match outcome {
@@ -165,7 +165,7 @@ impl Worker for Auditor<'_> {
             }
         }
         cursor.advance();
-        Ok(true)
+        Ok(1)
     }
 }
 

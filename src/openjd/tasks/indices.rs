@@ -8,8 +8,6 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use jobexpr_compiler::common_period;
-
 /// The most runs that are looked at to work out a pattern. A product needs one for each value that is
 /// selected. Many are needed only for an association of products whose lengths have no common factor.
 const MAX_RUNS: usize = 1 << 22;
@@ -101,7 +99,11 @@ impl Indices {
 
 /// Every period divides the step's number of tasks, so this cannot overflow.
 fn least_common_multiple(a: u64, b: u64) -> u64 {
-    a / common_period(a, b) * b
+    a / greatest_common_divisor(a, b) * b
+}
+
+fn greatest_common_divisor(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
 }
 
 struct Search<'c> {

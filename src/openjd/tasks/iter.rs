@@ -9,12 +9,12 @@ use super::{OwnedTask, Task};
 use crate::openjd::Job;
 use crate::output::TaskError;
 
-const MAX_BATCH_TASKS: u64 = 256;
-const MAX_BATCH_BYTES: usize = 256 << 10;
+const MAX_BATCH_TASKS: u64 = 1024;
+const MAX_BATCH_BYTES: usize = 512 << 10;
 
 /// A job's tasks in order, from [`Job::iter`]. After a task that fails, it goes on with the next.
 ///
-/// It resolves up to 256 tasks ahead. [`nth`](Iterator::nth) and [`skip`](Iterator::skip) jump, and do
+/// It resolves up to 1,024 tasks ahead. [`nth`](Iterator::nth) and [`skip`](Iterator::skip) jump, and do
 /// not resolve the tasks in between.
 #[derive(Clone)]
 #[must_use]
@@ -30,11 +30,14 @@ pub struct TaskIter {
 
 impl TaskIter {
     fn resolve_batch(&mut self) {
-        let mut tasks = self.job.tasks(self.positions.clone());
+        let mut tasks = self.job.tasks(
+            self.positions.start
+                ..self.positions.end.min(self.positions.start.saturating_add(self.batch_tasks)),
+        );
         let mut bytes = 0;
         for _ in 0..self.batch_tasks {
             let Some(task) = tasks.next_task().transpose() else { break };
-            bytes += task.as_ref().map_or(MAX_BATCH_BYTES, |task| task.fields.size());
+            bytes += task.as_ref().map_or(MAX_BATCH_BYTES, |task| task.size());
             self.batch.push_back(task.map(Task::to_owned_task));
             self.positions.start += 1;
             if bytes >= MAX_BATCH_BYTES {

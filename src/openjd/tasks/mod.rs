@@ -3,6 +3,7 @@
 mod audit;
 mod chunks;
 mod command;
+mod encoding;
 mod indices;
 mod iter;
 mod layout;
@@ -13,15 +14,16 @@ mod repeats;
 mod runner;
 mod single;
 mod space;
+mod stencil;
 mod syntax;
 mod task;
 mod view;
 
 pub(super) use audit::{Probe, audit};
 pub(super) use command::{Argument, Command, FilePlan, LineEnding, Text};
+pub(super) use encoding::Out;
 pub(super) use indices::{Condition, Indices};
 pub use iter::TaskIter;
-pub(super) use layout::Writer;
 pub use owned::OwnedTask;
 pub(super) use plan::{Origins, Plan};
 pub(super) use repeats::Reads;

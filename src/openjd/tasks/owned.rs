@@ -7,7 +7,6 @@ use jobexpr_vm::text::Sink;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::layout::Target;
 use super::task::{Fields, FileOutline, Outline};
 use super::{EmbeddedFile, Task};
 
@@ -44,7 +43,7 @@ pub struct OwnedTask {
 impl OwnedTask {
     /// The same task, for code that takes a borrowed one.
     pub fn as_task(&self) -> Task<'_> {
-        Task { outline: &self.outline, index: self.index, fields: &self.fields }
+        self.fields.task(&self.outline, self.index, 0..self.fields.count())
     }
 
     /// The name of its step.
@@ -85,7 +84,7 @@ impl OwnedTask {
 
 impl From<Task<'_>> for OwnedTask {
     fn from(task: Task<'_>) -> Self {
-        Self { outline: Arc::clone(task.outline), index: task.index, fields: task.fields.clone() }
+        Self { outline: Arc::clone(task.outline), index: task.index, fields: task.to_fields() }
     }
 }
 
@@ -173,10 +172,12 @@ impl<'de> Deserialize<'de> for OwnedTask {
         let mut fields = Fields::default();
         let values = parameters.iter().map(|(_, value)| value);
         let data = files.iter().map(|file| &file.data);
-        for text in values.chain([&line.command]).chain(&line.args).chain(data) {
-            fields.put(text);
-            fields.end_field();
-        }
+        fields.refill(|out| {
+            for text in values.chain([&line.command]).chain(&line.args).chain(data) {
+                out.put(text);
+                out.end_field();
+            }
+        });
         let files = files.into_iter().map(|file| FileOutline {
             name: file.name.into(),
             path: file.path,

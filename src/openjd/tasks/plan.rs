@@ -2,8 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
+use jobexpr_vm::block::Lazy;
 use jobexpr_vm::text::{escaped_size, write_text};
-use jobexpr_vm::{Arena, Error, Inputs, Limits, Outcome, Program, Value};
+use jobexpr_vm::{Arena, Error, Inputs, Limits, List, Outcome, Program, Value};
 
 use super::layout::Layout;
 use super::space::Cursor;
@@ -21,8 +22,6 @@ pub struct Plan {
     pub space: Arc<Space>,
     pub program: Program,
     pub command: Command,
-    /// For each result, the number of tasks for which it stays the same.
-    result_periods: Vec<u64>,
     /// Each layout is made when it is first needed.
     json_layout: OnceLock<Layout<true>>,
     field_layout: OnceLock<Layout<false>>,
@@ -54,23 +53,39 @@ impl Origins {
     }
 }
 
+/// A plan has a layout for lines of JSON, and one for plain fields.
+pub trait Form<const IS_JSON: bool> {
+    fn layout(&self) -> &Layout<IS_JSON>;
+}
+
+impl Form<true> for Plan {
+    fn layout(&self) -> &Layout<true> {
+        self.json_layout.get_or_init(|| Layout::new(&self.name, &self.parameters, &self.command))
+    }
+}
+
+impl Form<false> for Plan {
+    fn layout(&self) -> &Layout<false> {
+        self.field_layout.get_or_init(|| Layout::new(&self.name, &self.parameters, &self.command))
+    }
+}
+
 impl Plan {
     pub fn new(
         name: Arc<str>,
         parameters: Vec<Arc<str>>,
         space: Arc<Space>,
-        (program, result_periods): (Program, Vec<u64>),
+        program: Program,
         command: Command,
         origins: Origins,
         probes: Vec<Probe>,
     ) -> Self {
-        let mut uses = vec![0; result_periods.len()];
+        let mut uses = vec![0; program.code.result_count()];
         uses[..parameters.len()].fill(1);
         command.count_uses(&mut uses);
         Self {
             small_footprint: Limits::small_footprint(uses.iter().copied().fold(1, usize::max)),
             uses,
-            result_periods,
             json_layout: OnceLock::new(),
             field_layout: OnceLock::new(),
             outline: OnceLock::new(),
@@ -85,16 +100,6 @@ impl Plan {
     }
 
     #[inline]
-    pub fn json_layout(&self) -> (&Layout<true>, &Command) {
-        (self.json_layout.get_or_init(|| self.layout()), &self.command)
-    }
-
-    #[inline]
-    pub fn field_layout(&self) -> (&Layout<false>, &Command) {
-        (self.field_layout.get_or_init(|| self.layout()), &self.command)
-    }
-
-    #[inline]
     pub fn outline(&self) -> &Arc<Outline> {
         self.outline.get_or_init(|| Arc::new(Outline::of(self)))
     }
@@ -104,8 +109,11 @@ impl Plan {
         self.parameters.iter().position(|parameter| &**parameter == name)
     }
 
-    fn layout<const IS_JSON: bool>(&self) -> Layout<IS_JSON> {
-        Layout::new(&self.name, &self.parameters, &self.command, &self.result_periods)
+    /// Whether every task of a block with these results is sure to be within the limit on a task's size.
+    pub fn are_small(&self, results: &[Lazy<'_>]) -> bool {
+        let bytes =
+            results.iter().map(|result| result.largest_footprint().saturating_add(size_of::<Value>()));
+        bytes.fold(size_of::<List>(), usize::saturating_add) <= self.small_footprint
     }
 
     /// The results in what the program gave, unless they would make too large a task.

@@ -1,5 +1,8 @@
 //! A parameter space: from a task's index to its parameters' values.
 
+use std::ops::Range;
+
+use jobexpr_vm::block::{Column, Row};
 use jobexpr_vm::{Arena, Error, Frozen, Inputs, Result, Value};
 
 use super::Condition;
@@ -98,12 +101,53 @@ impl Space {
         [2 * position, 2 * position + usize::from(is_mapped)]
     }
 
-    /// The number of tasks for which an input keeps its value; 0 if it has one value.
-    pub fn period(&self, input: usize) -> u64 {
-        // A job parameter whose value was refused is an input too, of a program that never runs.
-        self.dimensions
-            .get(input / 2)
-            .map_or(1, |dimension| if dimension.length == 1 { 0 } else { dimension.stride })
+    /// The values of an input for the `rows` tasks whose indices are in `runs`.
+    pub fn column<'a>(
+        &'a self,
+        input: usize,
+        runs: &[Range<u64>],
+        rows: usize,
+        arena: &'a Arena,
+    ) -> Option<Column<'a>> {
+        let Dimension { axis, stride, length } = &self.dimensions[input / 2];
+        let is_raw = input % 2 == 1;
+        if let (1, [run], None, Value::Range(range)) = (stride, runs, &axis.chunks, axis.raw_values())
+            && run.start % length + rows as u64 <= *length
+        {
+            let ints = arena.bump().alloc_slice_fill_copy(rows, 0);
+            range.copy_to(run.start % length, ints);
+            return Some(Column::Ints(ints));
+        }
+
+        // An axis that is shorter than the block comes round again, and a value then keeps its code.
+        let code_of_position = arena
+            .bump()
+            .alloc_slice_fill_copy(if *length < rows as u64 { *length as usize } else { 0 }, None);
+        let (codes, mut positions) = (arena.bump().alloc_slice_fill_copy(rows, 0), arena.vec());
+        let mut unfilled = &mut *codes;
+        for run in runs {
+            let mut counter = Counter::at(run.start, *stride, *length);
+            let mut left = run.end - run.start;
+            while left > 0 {
+                let mut new_code = || {
+                    if positions.last() != Some(&counter.position) {
+                        positions.push(counter.position);
+                    }
+                    (positions.len() - 1) as Row
+                };
+                let code = match code_of_position.get_mut(counter.position as usize) {
+                    Some(known) => *known.get_or_insert_with(new_code),
+                    None => new_code(),
+                };
+                let count = counter.tasks_left.min(left);
+                unfilled.split_off_mut(..count as usize)?.iter_mut().for_each(|place| *place = code);
+                left -= count;
+                counter.next_value(*stride, *length);
+            }
+        }
+        let values = positions.iter().map(|&position| axis.value(position, is_raw, arena));
+        let entries = Column::of(arena, arena.bump().alloc_slice_try_fill_iter(values).ok()?);
+        Some(Column::dictionary(arena, codes, entries, positions.len()))
     }
 
     /// The position of each parameter that has several values, and the first task with its second one.
@@ -127,10 +171,7 @@ impl Space {
 
     /// The place of task `index`, which must exist.
     pub fn cursor(&self, index: u64) -> Cursor<'_> {
-        let counter = |dimension: &Dimension| Counter {
-            position: index / dimension.stride % dimension.length,
-            tasks_left: dimension.stride - index % dimension.stride,
-        };
+        let counter = |dimension: &Dimension| Counter::at(index, dimension.stride, dimension.length);
         Cursor { space: self, index, counters: self.dimensions.iter().map(counter).collect() }
     }
 }
@@ -149,6 +190,18 @@ struct Counter {
     tasks_left: u64,
 }
 
+impl Counter {
+    fn at(index: u64, stride: u64, length: u64) -> Self {
+        Self { position: index / stride % length, tasks_left: stride - index % stride }
+    }
+
+    #[inline]
+    fn next_value(&mut self, stride: u64, length: u64) {
+        self.tasks_left = stride;
+        self.position = if self.position + 1 == length { 0 } else { self.position + 1 };
+    }
+}
+
 impl Cursor<'_> {
     pub fn index(&self) -> u64 {
         self.index
@@ -160,9 +213,7 @@ impl Cursor<'_> {
         for (counter, dimension) in self.counters.iter_mut().zip(&self.space.dimensions) {
             counter.tasks_left -= 1;
             if counter.tasks_left == 0 {
-                counter.tasks_left = dimension.stride;
-                counter.position =
-                    if counter.position + 1 == dimension.length { 0 } else { counter.position + 1 };
+                counter.next_value(dimension.stride, dimension.length);
             }
         }
     }

@@ -1,19 +1,18 @@
 //! Tasks as the library lends them.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
-use jobexpr_vm::text::Sink;
 use jobexpr_vm::text::quote::write_shell;
 
-use super::layout::Target;
-use super::runner::Evaluated;
-use super::{OwnedTask, Plan, Runner, Writer};
+use super::runner::MAX_WRITTEN_BYTES;
+use super::{Out, OwnedTask, Plan, Runner};
 use crate::output::TaskError;
 use crate::source::{on_one_line, printable};
 
 /// Some of a job's tasks, from [`Job::tasks`](crate::Job::tasks). Each is lent until the next is
-/// asked for, so going through them takes no more memory than one does.
+/// asked for, so going through them takes a fixed amount of memory. They are resolved a block at a time.
 ///
 /// ```
 /// use jobexpr::{JobOptions, Template};
@@ -27,8 +26,13 @@ use crate::source::{on_one_line, printable};
 /// ```
 pub struct Tasks<'j> {
     pub(in crate::openjd) runner: Runner<'j>,
-    writer: Writer<'j, false>,
+    /// The step of the tasks that have been resolved ahead.
+    outline: Option<&'j Arc<Outline>>,
     fields: Fields,
+    /// The index of each of those tasks, and the position after its last field.
+    resolved: Vec<(u64, usize)>,
+    /// How many of them have been lent.
+    next: usize,
 }
 
 /// What all the tasks of a step have in common.
@@ -64,7 +68,7 @@ impl Outline {
     }
 }
 
-/// The strings of one task, end to end: its parameters, its command, its arguments, its files' data.
+/// The strings of some tasks, end to end. Each has its parameters, its command, its arguments and its files' data.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Fields {
     text: String,
@@ -72,44 +76,42 @@ pub struct Fields {
 }
 
 impl Fields {
-    /// About how many bytes it holds.
-    pub(super) fn size(&self) -> usize {
-        self.text.len() + size_of_val(&*self.ends)
+    /// Replaces the fields with those that `write` makes.
+    pub(super) fn refill<T>(&mut self, write: impl FnOnce(&mut Out<'_, false>) -> T) -> T {
+        let mut bytes = std::mem::take(&mut self.text).into_bytes();
+        bytes.clear();
+        self.ends.clear();
+        let result = write(&mut Out { bytes: &mut bytes, ends: &mut self.ends });
+        self.text = String::from_utf8(bytes).expect("only whole strings and digits are written");
+        result
     }
 
-    fn get(&self, position: usize) -> &str {
-        let start = if position == 0 { 0 } else { self.ends[position - 1] };
-        &self.text[start..self.ends[position]]
+    pub(super) fn count(&self) -> usize {
+        self.ends.len()
     }
-}
 
-impl Sink for Fields {
+    /// The task that has the fields at these positions.
     #[inline]
-    fn put(&mut self, text: &str) {
-        self.text.put(text);
-    }
-}
-
-impl Target for Fields {
-    const IS_JSON: bool = false;
-
-    fn len(&self) -> usize {
-        self.text.len()
-    }
-
-    fn truncate(&mut self, length: usize) {
-        self.text.truncate(length);
-    }
-
-    #[inline]
-    fn end_field(&mut self) {
-        self.ends.push(self.text.len());
+    pub(super) fn task<'t>(
+        &'t self,
+        outline: &'t Arc<Outline>,
+        index: u64,
+        fields: Range<usize>,
+    ) -> Task<'t> {
+        let start = if fields.start == 0 { 0 } else { self.ends[fields.start - 1] };
+        Task { outline, index, text: &self.text, start, ends: &self.ends[fields] }
     }
 }
 
 impl<'j> Tasks<'j> {
     pub(in crate::openjd) fn new(runner: Runner<'j>) -> Self {
-        Self { runner, writer: Writer::default(), fields: Fields::default() }
+        Self { runner, outline: None, fields: Fields::default(), resolved: Vec::new(), next: 0 }
+    }
+
+    /// Makes these the positions that are left.
+    pub(in crate::openjd) fn seek(&mut self, positions: Range<u64>) {
+        self.runner.seek(positions);
+        self.next = self.resolved.len();
     }
 
     /// Resolves the next task; `None` after the last.
@@ -117,12 +119,34 @@ impl<'j> Tasks<'j> {
     /// # Errors
     ///
     /// An expression fails for this task. The next call goes on with the task after it.
+    #[inline]
     pub fn next_task(&mut self) -> Result<Option<Task<'_>>, TaskError> {
-        let Some(Evaluated { plan, index, results }) = self.runner.next()? else { return Ok(None) };
-        self.fields.text.clear();
-        self.fields.ends.clear();
-        self.writer.write(&mut self.fields, plan.field_layout(), index, results);
-        Ok(Some(Task { outline: plan.outline(), index, fields: &self.fields }))
+        if self.next == self.resolved.len() {
+            self.resolve_more()?;
+        }
+        let (Some(outline), Some(&(index, end))) = (self.outline, self.resolved.get(self.next)) else {
+            return Ok(None);
+        };
+        let start = if self.next == 0 { 0 } else { self.resolved[self.next - 1].1 };
+        self.next += 1;
+        Ok(Some(self.fields.task(outline, index, start..end)))
+    }
+
+    fn resolve_more(&mut self) -> Result<(), TaskError> {
+        /// With this many tasks to come, the buffers are made large at once, so that they need not grow.
+        const MANY: u64 = 1000;
+        let Self { runner, fields, resolved, .. } = self;
+        resolved.clear();
+        self.next = 0;
+        if !fields.text.is_empty() && runner.tasks_left() > MANY && resolved.capacity() < 2 * MANY as usize {
+            fields.text.reserve(2 * MAX_WRITTEN_BYTES);
+            fields.ends.reserve(MAX_WRITTEN_BYTES / size_of::<usize>());
+            resolved.reserve(2 * MANY as usize);
+        }
+        let written =
+            fields.refill(|out| runner.write_next(out, u64::MAX, |index, end| resolved.push((index, end))));
+        self.outline = written?.map(|(plan, _)| plan.outline());
+        Ok(())
     }
 }
 
@@ -137,7 +161,10 @@ impl fmt::Debug for Tasks<'_> {
 pub struct Task<'t> {
     pub(super) outline: &'t Arc<Outline>,
     pub(super) index: u64,
-    pub(super) fields: &'t Fields,
+    /// Its fields are the parts of this text from `start` to each of the `ends` in turn.
+    text: &'t str,
+    start: usize,
+    ends: &'t [usize],
 }
 
 impl<'t> Task<'t> {
@@ -157,7 +184,27 @@ impl<'t> Task<'t> {
             .parameters
             .iter()
             .enumerate()
-            .map(move |(position, name)| (&**name, self.fields.get(position)))
+            .map(move |(position, name)| (&**name, self.field(position)))
+    }
+
+    #[inline]
+    fn field(self, position: usize) -> &'t str {
+        let start = if position == 0 { self.start } else { self.ends[position - 1] };
+        &self.text[start..self.ends[position]]
+    }
+
+    fn all_text(self) -> &'t str {
+        &self.text[self.start..self.ends.last().copied().unwrap_or(self.start)]
+    }
+
+    /// A copy of its fields alone.
+    pub(super) fn to_fields(self) -> Fields {
+        Fields { text: self.all_text().into(), ends: self.ends.iter().map(|end| end - self.start).collect() }
+    }
+
+    /// About how many bytes a copy takes.
+    pub(super) fn size(self) -> usize {
+        self.all_text().len() + size_of_val(self.ends)
     }
 
     fn command_position(self) -> usize {
@@ -165,18 +212,17 @@ impl<'t> Task<'t> {
     }
 
     fn first_file_position(self) -> usize {
-        self.fields.ends.len() - self.outline.files.len()
+        self.ends.len() - self.outline.files.len()
     }
 
     /// The program to run.
     pub fn command(self) -> &'t str {
-        self.fields.get(self.command_position())
+        self.field(self.command_position())
     }
 
     /// Its arguments.
     pub fn args(self) -> impl ExactSizeIterator<Item = &'t str> + Clone {
-        (self.command_position() + 1..self.first_file_position())
-            .map(move |position| self.fields.get(position))
+        (self.command_position() + 1..self.first_file_position()).map(move |position| self.field(position))
     }
 
     /// The seconds that it may take.
@@ -190,7 +236,7 @@ impl<'t> Task<'t> {
             name: &file.name,
             path: &file.path,
             runnable: file.runnable,
-            data: self.fields.get(self.first_file_position() + position),
+            data: self.field(self.first_file_position() + position),
         })
     }
 

@@ -64,6 +64,11 @@ impl View {
         (part.step, run.start..run.start + left.min(run.end - run.start))
     }
 
+    /// The number of tasks from `position` to the end of its step.
+    pub fn left_in_step(&self, position: u64) -> u64 {
+        self.0[self.0.partition_point(|&(_, end)| end <= position)].1 - position
+    }
+
     pub fn slice(&self, positions: Range<u64>) -> Self {
         let cut = |(part, end): &(Part, u64)| {
             let start = end - part.task_count();

@@ -4,6 +4,7 @@ use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use super::{Path, normal_of, split_suffix};
+use crate::block::DigitUse;
 use crate::text::{around_int, scan};
 use crate::{Arena, Context, Cost, Error, Function, Result, Settings, Value, bail, rates, unmetered};
 
@@ -110,6 +111,10 @@ impl Function for Prepared {
         let &[_, Value::Int(number)] = args else { return Err(Error::internal()) };
         cx.meter.replay(self.cost)?;
         self.sequence.member(cx, number)
+    }
+
+    fn digit_use(&self) -> DigitUse {
+        DigitUse::Pads(1)
     }
 
     fn size(&self) -> usize {

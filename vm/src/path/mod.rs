@@ -107,6 +107,11 @@ impl<'a> Path<'a> {
         self.text
     }
 
+    /// The length of the drive, root or authority that the path has on record; 0 if it has no record.
+    pub(crate) fn known_anchor(&self) -> usize {
+        self.layout.map_or(0, |(_, anchor)| anchor as usize)
+    }
+
     /// The path in normal form. This is free if it is known to be normal already.
     #[inline(always)]
     pub fn normal(&self, cx: &mut Context<'a>) -> Result<Normal<'a>> {

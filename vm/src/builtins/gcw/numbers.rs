@@ -73,7 +73,7 @@ pub fn floor_divide(a: Value<'_>, b: Value<'_>) -> Result<i64> {
     let (dividend, divisor) = dividend_and_divisor("//", a, b)?;
     match (a, b) {
         (Value::Int(a), Value::Int(-1)) => Ok(a.wrapping_neg()),
-        (Value::Int(a), Value::Int(b)) => arithmetic::floor_divide(a, b),
+        (Value::Int(a), Value::Int(b)) => Ok(arithmetic::floor_divide(a, b)?),
         _ => whole_to_int((dividend / divisor).floor()),
     }
 }

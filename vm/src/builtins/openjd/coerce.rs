@@ -2,6 +2,7 @@
 
 use super::convert::{parse_bool, parse_float};
 use crate::arithmetic::exact_int;
+use crate::block::DigitUse;
 use crate::builtins::common::collect;
 use crate::path::Path;
 use crate::range::Range;
@@ -147,5 +148,16 @@ impl Function for Coerce {
 
     fn call<'a>(&self, cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
         coerce(cx, *args.first().ok_or_else(Error::internal)?, self.target)
+    }
+
+    /// Text stays text if the target has strings, and no list but one of strings.
+    fn digit_use(&self) -> DigitUse {
+        let lists = self.target.intersection(Types::LISTS);
+        let keeps_text = self.target.admits(Shape::STRING) && lists.is_within(Shape::STRING_LIST.into());
+        if keeps_text { DigitUse::Copies } else { DigitUse::Reads }
+    }
+
+    fn keeps(&self, list: Shape) -> bool {
+        self.target.admits(list)
     }
 }

@@ -5,25 +5,30 @@ use std::sync::Arc;
 
 use hashbrown::HashSet;
 
-use crate::arithmetic::{exact_int, order_numbers};
+use crate::arithmetic::{Fault, exact_int, order_floats, order_numbers};
+use crate::block::{Column, kernel};
 use crate::builtins::common::excess_bytes;
 use crate::path::{PathFormat, folded, is_uri};
 use crate::range::Range;
 use crate::text::{self, search};
 use crate::types::{Base, Shape, Types};
 use crate::{
-    Builtin, Context, Error, Function, List, Opcode, Relation, Result, Settings, Value, bail, builtin, error,
-    rates,
+    Arena, Builtin, Context, Error, Function, List, Opcode, Relation, Result, Settings, Value, bail, builtin,
+    error, numeric, rates,
 };
 
 /// Each comparison has typed overloads, and one for every other pair.
 macro_rules! comparisons {
     ($($name:literal $relation:ident $test:ident $typing:expr;)*) => {
         &[$(
-            comparisons!(@one $name, "(int, int)", $relation, $test).comparison(Opcode::CompareInt, Relation::$relation),
-            comparisons!(@one $name, "(float, float)", $relation, $test).comparison(Opcode::CompareFloat, Relation::$relation),
+            numeric!(concat!($name, "(int, int) -> bool"), |a: i64, b: i64| Ok(Relation::$relation.holds(a.cmp(&b))))
+                .comparison(Opcode::CompareInt, Relation::$relation),
+            numeric!(concat!($name, "(float, float) -> bool"), |a: f64, b: f64| Ok(Relation::$relation.holds(order_floats(a, b))))
+                .comparison(Opcode::CompareFloat, Relation::$relation),
             comparisons!(@one $name, "(string, string)", $relation, $test).comparison(Opcode::CompareString, Relation::$relation),
-            comparisons!(@one $name, "(T1, T2)", $relation, $test).typed_by($typing),
+            comparisons!(@one $name, "(T1, T2)", $relation, $test)
+                .typed_by($typing)
+                .with_kernel(|arena, args, rows| compare_numbers(arena, args, rows, Relation::$relation)),
         )*]
     };
     (@one $name:literal, $parameters:literal, $relation:ident, $test:ident) => {
@@ -67,6 +72,27 @@ pub const MEMBERSHIP: &[Builtin] = membership! {
     "__contains__" true;
     "__not_contains__" false;
 };
+
+/// The kernel of a comparison of numbers that may be of different kinds.
+#[inline(always)]
+fn compare_numbers<'a>(
+    arena: &'a Arena,
+    args: &[Column<'a>],
+    rows: usize,
+    relation: Relation,
+) -> Option<Column<'a>> {
+    args.iter().try_for_each(|arg| arg.get(0).as_number().map(drop))?;
+    let related = |a, b| order_numbers(a, b).map(|order| relation.holds(order)).ok_or(Fault::Unsupported);
+    match args {
+        [Column::Ints(_), other] if other.shape() == Some(Shape::FLOAT) => {
+            kernel::binary(arena, args, rows, |a: i64, b: f64| related(a.into(), b.into()))
+        }
+        [Column::Floats(_), other] if other.shape() == Some(Shape::INT) => {
+            kernel::binary(arena, args, rows, |a: f64, b: i64| related(a.into(), b.into()))
+        }
+        _ => kernel::binary(arena, args, rows, related),
+    }
+}
 
 /// `a == b`.
 #[inline]

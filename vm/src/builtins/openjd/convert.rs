@@ -8,7 +8,7 @@ use crate::path::Path;
 use crate::range::Range;
 use crate::text::{char_count, to_text, unicode};
 use crate::types::Shape;
-use crate::{Builtin, Context, Opcode, Result, Value, bail, builtin, error, excerpt, rates};
+use crate::{Builtin, Context, Opcode, Result, Value, bail, builtin, error, excerpt, numeric, rates};
 
 pub const FUNCTIONS: &[Builtin] = &[
     builtin!("len(list[T]) -> int", |cx, items: &[Value]| items.len()),
@@ -30,11 +30,14 @@ pub const FUNCTIONS: &[Builtin] = &[
     }),
     Builtin::new("bool(path) -> noreturn", |_, _| bail!(Type, "Cannot convert path to bool")),
     Builtin::new("bool(list[T]) -> noreturn", |_, _| bail!(Type, "Cannot convert list to bool")),
-    builtin!("string(path) -> string", |cx, path: &Path| path.as_string()).opcode(Opcode::PathToString),
+    builtin!("string(path) -> string", |cx, path: &Path| path.as_string())
+        .copies_digits()
+        .opcode(Opcode::PathToString),
     builtin!("string(T) -> string", |cx, value: Value| {
         if value.is_null() { "null" } else { to_text(cx, value)? }
-    }),
-    builtin!("int(int) -> int", |cx, int: i64| int),
+    })
+    .copies_digits(),
+    numeric!("int(int) -> int", |int: i64| Ok(int)),
     builtin!("int(float) -> int", |cx, float: f64| exact_int(float)?),
     builtin!("int(string) -> int", |cx, text: &str| {
         let parsed = text.parse::<i64>().ok();
@@ -46,8 +49,8 @@ pub const FUNCTIONS: &[Builtin] = &[
                 .map_err(|_| error!(Value, "cannot convert {} to int", excerpt(text)))?,
         }
     }),
-    builtin!("float(int) -> float", |cx, int: i64| int as f64),
-    builtin!("float(float) -> float", |cx, float: f64| float),
+    numeric!("float(int) -> float", |int: i64| Ok(int as f64)),
+    numeric!("float(float) -> float", |float: f64| Ok(float)),
     builtin!("float(string) -> float", |cx, text: &str| {
         cx.surcharge(text.len(), rates::TIGHT_LOOP)?;
         let parsed = parse_float(&ascii_number(cx, text)?);

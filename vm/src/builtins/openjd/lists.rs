@@ -5,6 +5,7 @@ use std::mem::discriminant;
 
 use super::coerce;
 use super::compare::{folds_case, identity_order, order};
+use crate::block::DigitUse;
 use crate::builtins::common::{Keep, charge_sort, collect, int_sequence, without_repeats};
 use crate::types::{Base, Shape, Types};
 use crate::{Builtin, Context, Error, Function, List, Result, Role, Value, bail, builtin, error, rates};
@@ -120,6 +121,14 @@ impl Function for TypedList {
         cx.surcharge(items.len(), rates::COPYING_ITEMS)?;
         cx.arena.list(cx.arena.bump().alloc_slice_copy(items), self.0)
     }
+
+    fn digit_use(&self) -> DigitUse {
+        DigitUse::Copies
+    }
+
+    fn role(&self) -> Option<Role> {
+        Some(Role::MakeList)
+    }
 }
 
 fn concatenated_shape(a: Shape, b: Shape) -> Option<Shape> {
@@ -170,27 +179,6 @@ fn flatten<'a>(cx: &mut Context<'a>, outer: &'a List<'a>) -> Result<Value<'a>> {
     let mut places = items.iter_mut();
     lists.for_each(|list| list.iter().zip(&mut places).for_each(|(&item, place)| *place = item));
     cx.arena.list(items, shape)
-}
-
-/// `flatten` of rows of strings that were never made into lists. It charges as if they had been.
-pub struct FlatRows {
-    /// The strings in each row.
-    pub width: usize,
-}
-
-impl Function for FlatRows {
-    fn name(&self) -> &str {
-        "flatten of rows"
-    }
-
-    fn call<'a>(&self, cx: &mut Context<'a>, cells: &[Value<'a>]) -> Result<Value<'a>> {
-        let rows = cells.len() / self.width;
-        cx.meter.reserve(size_of::<List>())?;
-        cx.charge(1 + rows + cells.len())?;
-        cx.meter.reserve(size_of::<List>() + size_of_val(cells))?;
-        let shape = if rows == 0 { Shape::EMPTY_LIST } else { Shape::STRING_LIST };
-        cx.arena.list(cx.arena.bump().alloc_slice_copy(cells), shape)
-    }
 }
 
 fn sorted<'a>(cx: &mut Context<'a>, list: &List<'a>) -> Result<Value<'a>> {

@@ -21,11 +21,13 @@ pub use admit::{Leniency, admit, is_admitted};
 pub use coerce::{Coerce, coerce, coerced_types, spelled_float};
 pub use compare::{equal, order};
 pub use library::Library;
-pub use lists::{FlatRows, TypedList, common_shape, infer_list};
+pub use lists::{TypedList, common_shape, infer_list};
 pub use overload::{CallStyle, Dispatch, Overloads, Resolution};
 pub use signature::Overload;
 
-use crate::Builtin;
+use std::sync::LazyLock;
+
+use crate::{Builtin, Opcode, Relation};
 
 /// Every operator, function and property that needs no host, by topic.
 const TOPICS: &[&[Builtin]] = &[
@@ -44,3 +46,19 @@ const TOPICS: &[&[Builtin]] = &[
     patterns::FUNCTIONS,
     repr::FUNCTIONS,
 ];
+
+/// The built-in that a typed instruction stands for.
+pub(crate) fn builtin_of_instruction(opcode: Opcode, relation: Relation) -> Option<&'static Builtin> {
+    const RELATIONS: usize = 8;
+    static BY_INSTRUCTION: LazyLock<Vec<[Option<&Builtin>; RELATIONS]>> = LazyLock::new(|| {
+        let mut table = Vec::new();
+        for builtin in TOPICS.iter().copied().flatten().chain([&syntax::INT_TO_FLOAT]) {
+            if let Some((opcode, Relation(relation))) = builtin.instruction {
+                table.resize(table.len().max(opcode as usize + 1), [None; RELATIONS]);
+                table[opcode as usize][usize::from(relation)] = Some(builtin);
+            }
+        }
+        table
+    });
+    *BY_INSTRUCTION.get(opcode as usize)?.get(usize::from(relation.0))?
+}

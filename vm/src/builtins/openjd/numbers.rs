@@ -3,55 +3,71 @@
 use std::cmp::Ordering;
 
 use super::spelled_float;
-use crate::arithmetic::{self as math, finite, overflow, whole_to_int};
+use crate::arithmetic::{self as math, Checked, Divisor, Fault, finite, overflow, whole_to_int};
+use crate::block::{Column, kernel};
 use crate::range::Range;
 use crate::text::{MOST_PLACES, write_fixed};
-use crate::{Builtin, Context, Error, Opcode, Result, Value, bail, builtin, error, rates};
+use crate::{Arena, Builtin, Context, Error, Opcode, Result, Value, bail, builtin, error, numeric, rates};
 
 pub const OPERATORS: &[Builtin] = &[
-    builtin!("__add__(int, int) -> int", |cx, a: i64, b: i64| math::add(a, b)?).opcode(Opcode::AddInt),
-    builtin!("__sub__(int, int) -> int", |cx, a: i64, b: i64| math::subtract(a, b)?)
-        .opcode(Opcode::SubtractInt),
-    builtin!("__mul__(int, int) -> int", |cx, a: i64, b: i64| math::multiply(a, b)?)
-        .opcode(Opcode::MultiplyInt),
-    builtin!("__truediv__(int, int) -> float", |cx, a: i64, b: i64| math::divide(a, b)?)
-        .opcode(Opcode::DivideInt),
+    numeric!("__add__(int, int) -> int", |a: i64, b: i64| math::add(a, b)).opcode(Opcode::AddInt),
+    numeric!("__sub__(int, int) -> int", |a: i64, b: i64| math::subtract(a, b)).opcode(Opcode::SubtractInt),
+    numeric!("__mul__(int, int) -> int", |a: i64, b: i64| math::multiply(a, b)).opcode(Opcode::MultiplyInt),
+    numeric!("__truediv__(int, int) -> float", |a: i64, b: i64| math::divide(a, b)).opcode(Opcode::DivideInt),
     builtin!("__floordiv__(int, int) -> int", |cx, a: i64, b: i64| math::floor_divide(a, b)?)
-        .opcode(Opcode::FloorDivideInt),
-    builtin!("__mod__(int, int) -> int", |cx, a: i64, b: i64| math::modulo(a, b)?).opcode(Opcode::ModuloInt),
-    builtin!("__pow__(int, int) -> float | int", |cx, base: i64, exponent: i64| int_power(base, exponent)?),
-    builtin!("__neg__(int) -> int", |cx, int: i64| int.checked_neg().ok_or_else(overflow)?),
-    builtin!("__pos__(int) -> int", |cx, int: i64| int),
-    builtin!("__add__(float, float) -> float", |cx, a: f64, b: f64| finite(a + b)?).opcode(Opcode::AddFloat),
-    builtin!("__sub__(float, float) -> float", |cx, a: f64, b: f64| finite(a - b)?)
-        .opcode(Opcode::SubtractFloat),
-    builtin!("__mul__(float, float) -> float", |cx, a: f64, b: f64| finite(a * b)?)
-        .opcode(Opcode::MultiplyFloat),
-    builtin!("__truediv__(float, float) -> float", |cx, a: f64, b: f64| math::divide_floats(a, b)?)
+        .opcode(Opcode::FloorDivideInt)
+        .with_kernel(|arena, args, rows| divide_column(arena, args, rows, math::floor_divide, |both| both.0)),
+    builtin!("__mod__(int, int) -> int", |cx, a: i64, b: i64| math::modulo(a, b)?)
+        .opcode(Opcode::ModuloInt)
+        .with_kernel(|arena, args, rows| divide_column(arena, args, rows, math::modulo, |both| both.1)),
+    builtin!("__pow__(int, int) -> float | int", |cx, base: i64, exponent: i64| int_power(base, exponent)?)
+        .with_kernel(|arena, args, rows| kernel::binary(arena, args, rows, natural_power)),
+    numeric!("__neg__(int) -> int", |int: i64| math::subtract(0, int)),
+    numeric!("__pos__(int) -> int", |int: i64| Ok(int)),
+    numeric!("__add__(float, float) -> float", |a: f64, b: f64| finite(a + b)).opcode(Opcode::AddFloat),
+    numeric!("__sub__(float, float) -> float", |a: f64, b: f64| finite(a - b)).opcode(Opcode::SubtractFloat),
+    numeric!("__mul__(float, float) -> float", |a: f64, b: f64| finite(a * b)).opcode(Opcode::MultiplyFloat),
+    numeric!("__truediv__(float, float) -> float", |a: f64, b: f64| math::divide_floats(a, b))
         .opcode(Opcode::DivideFloat),
     builtin!("__floordiv__(float, float) -> int", |cx, a: f64, b: f64| {
         whole_to_int(floor_divide(cx, a, b)?.0)?
+    })
+    .with_kernel(|arena, args, rows| {
+        kernel::binary(arena, args, rows, |a, b| whole_to_int(math::floor_divide_similar_floats(a, b)?.0))
     }),
-    builtin!("__mod__(float, float) -> float", |cx, a: f64, b: f64| finite(floor_divide(cx, a, b)?.1)?),
-    builtin!("__pow__(float, float) -> float", |cx, base: f64, exponent: f64| float_power(base, exponent)?),
-    builtin!("__neg__(float) -> float", |cx, float: f64| finite(-float)?),
-    builtin!("__pos__(float) -> float", |cx, float: f64| float),
-    builtin!("__not__(bool) -> bool", |cx, value: bool| !value).opcode(Opcode::Not),
+    builtin!("__mod__(float, float) -> float", |cx, a: f64, b: f64| finite(floor_divide(cx, a, b)?.1)?)
+        .with_kernel(|arena, args, rows| {
+            kernel::binary(arena, args, rows, |a, b| finite(math::floor_divide_similar_floats(a, b)?.1))
+        }),
+    builtin!("__pow__(float, float) -> float", |cx, base: f64, exponent: f64| float_power(base, exponent)?)
+        .with_kernel(|arena, args, rows| kernel::binary(arena, args, rows, |a: f64, b| finite(a.powf(b)))),
+    numeric!("__neg__(float) -> float", |float: f64| finite(-float)),
+    numeric!("__pos__(float) -> float", |float: f64| Ok(float)),
+    numeric!("__not__(bool) -> bool", |value: bool| Ok(!value)).opcode(Opcode::Not),
 ];
 
 pub const FUNCTIONS: &[Builtin] = &[
-    builtin!("abs(int) -> int", |cx, int: i64| int.checked_abs().ok_or_else(overflow)?),
-    builtin!("abs(float) -> float", |cx, float: f64| float.abs()),
-    Builtin::new("min(int, int) -> int", min).opcode(Opcode::MinInt),
-    Builtin::new("min(float, float) -> float", min),
+    numeric!("abs(int) -> int", |int: i64| int.checked_abs().ok_or(Fault::Overflow)),
+    numeric!("abs(float) -> float", |float: f64| Ok(float.abs())),
+    numeric!("min(int, int) -> int", |a: i64, b: i64| Ok(a.min(b))).opcode(Opcode::MinInt),
+    // The float that is chosen keeps its spelling.
+    numeric!("min(float, float) -> float", |a: Value, b: Value| Ok(if b.as_float() < a.as_float() {
+        b
+    } else {
+        a
+    })),
     Builtin::new("min(int, int, int) -> int", min),
     Builtin::new("min(float, float, float) -> float", min),
     Builtin::new("min(list[nulltype]) -> noreturn", min),
     Builtin::new("min(list[int]) -> int", min),
     Builtin::new("min(list[float]) -> float", min),
     Builtin::new("min(range_expr) -> int", min),
-    Builtin::new("max(int, int) -> int", max).opcode(Opcode::MaxInt),
-    Builtin::new("max(float, float) -> float", max),
+    numeric!("max(int, int) -> int", |a: i64, b: i64| Ok(a.max(b))).opcode(Opcode::MaxInt),
+    numeric!("max(float, float) -> float", |a: Value, b: Value| Ok(if b.as_float() > a.as_float() {
+        b
+    } else {
+        a
+    })),
     Builtin::new("max(int, int, int) -> int", max),
     Builtin::new("max(float, float, float) -> float", max),
     Builtin::new("max(list[nulltype]) -> noreturn", max),
@@ -71,17 +87,13 @@ pub const FUNCTIONS: &[Builtin] = &[
         cx.meter.charge(range.len())?;
         range.values().try_fold(0, math::add)?
     }),
-    builtin!("floor(int) -> int", |cx, int: i64| int),
-    builtin!("floor(float) -> int", |cx, float: f64| {
-        let truncated = whole_to_int(float)?;
-        truncated - i64::from(float < truncated as f64)
-    }),
-    builtin!("ceil(int) -> int", |cx, int: i64| int),
-    builtin!("ceil(float) -> int", |cx, float: f64| {
-        let truncated = whole_to_int(float)?;
-        truncated + i64::from(float > truncated as f64)
-    }),
-    builtin!("round(float) -> int", |cx, float: f64| whole_to_int(float.round_ties_even())?),
+    numeric!("floor(int) -> int", |int: i64| Ok(int)),
+    numeric!("floor(float) -> int", |float: f64| whole_to_int(float)
+        .map(|int| int - i64::from(float < int as f64))),
+    numeric!("ceil(int) -> int", |int: i64| Ok(int)),
+    numeric!("ceil(float) -> int", |float: f64| whole_to_int(float)
+        .map(|int| int + i64::from(float > int as f64))),
+    numeric!("round(float) -> int", |float: f64| whole_to_int(float.round_ties_even())),
     builtin!("round(float, int) -> float | int", |cx, float: f64, places: i64| {
         round_float(cx, float, places)?
     }),
@@ -92,7 +104,24 @@ pub const FUNCTIONS: &[Builtin] = &[
 
 fn floor_divide(cx: &mut Context<'_>, a: f64, b: f64) -> Result<(f64, f64)> {
     math::charge_remainder(cx, a, b)?;
-    math::floor_divide_floats(a, b)
+    Ok(math::floor_divide_floats(a, b)?)
+}
+
+/// The kernel of `divide`. If all rows have one [`Divisor`], `choose` takes its quotient or its remainder.
+#[inline(always)]
+fn divide_column<'a>(
+    arena: &'a Arena,
+    args: &[Column<'a>],
+    rows: usize,
+    divide: impl Fn(i64, i64) -> Checked<i64>,
+    choose: impl Fn((i64, i64)) -> i64,
+) -> Option<Column<'a>> {
+    match *args {
+        [dividends, Column::Constant(Value::Int(divisor))] if let Some(divisor) = Divisor::new(divisor) => {
+            kernel::unary(arena, &[dividends], rows, |dividend| Ok(choose(divisor.divide(dividend))))
+        }
+        _ => kernel::binary(arena, args, rows, divide),
+    }
 }
 
 fn int_power(base: i64, exponent: i64) -> Result<Value<'static>> {
@@ -101,9 +130,14 @@ fn int_power(base: i64, exponent: i64) -> Result<Value<'static>> {
         let magnitude = float_power((base as f64).abs(), exponent as f64)?;
         return Ok(finite(if base < 0 && exponent % 2 != 0 { -magnitude } else { magnitude })?.into());
     }
+    Ok(natural_power(base, exponent)?.into())
+}
+
+#[inline]
+fn natural_power(base: i64, exponent: i64) -> Checked<i64> {
     // Beyond 64, only 0, 1 and -1 have a power, and parity is again all that matters.
     let exponent = if exponent > 64 { 64 + exponent % 2 } else { exponent };
-    base.checked_pow(exponent as u32).map(Value::Int).ok_or_else(overflow)
+    base.checked_pow(exponent.try_into().map_err(|_| Fault::Unsupported)?).ok_or(Fault::Overflow)
 }
 
 fn float_power(base: f64, exponent: f64) -> Result<f64> {
@@ -113,7 +147,7 @@ fn float_power(base: f64, exponent: f64) -> Result<f64> {
     if base < 0.0 && exponent.fract() != 0.0 {
         bail!(Value, "a negative number cannot be raised to a fractional power");
     }
-    finite(base.powf(exponent))
+    Ok(finite(base.powf(exponent))?)
 }
 
 fn min<'a>(cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
@@ -141,7 +175,7 @@ fn extreme<'a>(cx: &mut Context<'a>, args: &[Value<'a>], direction: Ordering) ->
 
 fn round_float<'a>(cx: &mut Context<'a>, float: f64, places: i64) -> Result<Value<'a>> {
     if places == 0 {
-        return whole_to_int(float.round_ties_even()).map(Value::Int);
+        return Ok(whole_to_int(float.round_ties_even())?.into());
     }
     if places < 0 {
         let digits = places.unsigned_abs();

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::coerce::conversions;
+use super::syntax::INT_TO_FLOAT;
 use super::{Overload, coerce, coerced_types};
+use crate::block::Column;
 use crate::types::{Base, Shape, Types};
-use crate::{Context, Error, Function, Result, Value, error};
+use crate::{Arena, Context, Error, Function, Result, Role, Value, error};
 
 /// How a call was written, which decides the conversions that its arguments may get.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -333,5 +335,33 @@ impl Function for Dispatch {
 
     fn is_pure(&self) -> bool {
         self.overloads.overloads.iter().all(|overload| overload.callee.is_pure())
+    }
+
+    fn has_kernel(&self) -> bool {
+        self.is_pure()
+            && self.overloads.overloads.iter().any(|overload| overload.callee.as_function().has_kernel())
+    }
+
+    /// Where each column has one type, the overload is chosen once for all the rows.
+    fn call_kernel<'a>(&self, arena: &'a Arena, args: &[Column<'a>], rows: usize) -> Option<Column<'a>> {
+        let is_scalar =
+            |arg: &Column<'_>| matches!(arg.get(0).shape(), Shape::INT | Shape::FLOAT | Shape::BOOL);
+        let shapes = args
+            .iter()
+            .map(|arg| Some(*arg).filter(is_scalar)?.shape())
+            .collect::<Option<SmallVec<[_; 4]>>>()?;
+        let (overload, _) = self.overloads.select(shapes.iter().copied(), self.style)?;
+        let promote =
+            |(position, &arg): (usize, &Column<'a>)| match overload.promotes(position, shapes[position]) {
+                true => INT_TO_FLOAT.call_kernel(arena, &[arg], rows),
+                false => Some(arg),
+            };
+        let promoted = args.iter().enumerate().map(promote).collect::<Option<SmallVec<[_; 4]>>>()?;
+        overload.callee.as_function().call_kernel(arena, &promoted, rows)
+    }
+
+    fn role(&self) -> Option<Role> {
+        let mut roles = self.overloads.overloads.iter().map(|overload| overload.callee.as_function().role());
+        roles.next()?.filter(|&first| roles.all(|role| role == Some(first)))
     }
 }

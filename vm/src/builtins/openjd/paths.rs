@@ -12,42 +12,50 @@ pub const OPERATORS: &[Builtin] = &[
     builtin!("__truediv__(path, path | string) -> path", |cx, parent: Value, child: Value| {
         join_values(cx, parent, child)?
     })
+    .copies_digits()
     .opcode(Opcode::JoinPath),
     builtin!("__add__(path, string) -> path", |cx, path: &str, suffix: &str| {
         let text = text::concat(cx, path, suffix)?;
         Path::spelled(cx, text)?
-    }),
+    })
+    .copies_digits(),
 ];
 
 pub const FUNCTIONS: &[Builtin] = &[
-    builtin!("__property_name__(path) -> string", |cx, path: Value| normal_of(cx, path)?.name()),
+    builtin!("__property_name__(path) -> string", |cx, path: Value| normal_of(cx, path)?.name())
+        .copies_digits(),
     builtin!("__property_stem__(path) -> string", |cx, path: Value| {
         split_suffix(normal_of(cx, path)?.name()).0
-    }),
+    })
+    .copies_digits(),
     builtin!("__property_suffix__(path) -> string", |cx, path: Value| {
         split_suffix(normal_of(cx, path)?.name()).1
-    }),
+    })
+    .copies_digits(),
     builtin!("__property_suffixes__(path) -> list[string]", |cx, path: Value| {
         let name = normal_of(cx, path)?.name();
         string_list(cx, suffixes(name), Shape::STRING_LIST)?
     }),
-    builtin!("__property_parent__(path) -> path", |cx, path: Value| normal_of(cx, path)?.parent()),
+    builtin!("__property_parent__(path) -> path", |cx, path: Value| normal_of(cx, path)?.parent())
+        .copies_digits(),
     builtin!("__property_parts__(path) -> list[string]", |cx, path: Value| {
         let parts = normal_of(cx, path)?.parts();
         string_list(cx, parts, Shape::STRING_LIST)?
     }),
-    builtin!("path(string) -> path", |cx, text: Value| normal_of(cx, text)?),
+    builtin!("path(string) -> path", |cx, text: Value| normal_of(cx, text)?).copies_digits(),
     builtin!("path(list[string]) -> path", |cx, parts: &[Value]| from_parts(cx, parts)?),
     builtin!("with_name(path, string) -> path", |cx, path: Value, name: &str| {
         normal_of(cx, path)?.with_name(cx, name, "")?
-    }),
+    })
+    .copies_digits(),
     builtin!("with_stem(path, string) -> path", |cx, path: Value, stem: &str| {
         let path = normal_of(cx, path)?;
         if stem.is_empty() {
             bail!(Value, "a stem cannot be empty");
         }
         path.with_name(cx, stem, split_suffix(path.name()).1)?
-    }),
+    })
+    .copies_digits(),
     builtin!("with_suffix(path, string) -> path", |cx, path: Value, suffix: &str| {
         let path = normal_of(cx, path)?;
         cx.surcharge(suffix.len(), rates::COPYING)?;
@@ -59,10 +67,16 @@ pub const FUNCTIONS: &[Builtin] = &[
         let (_, name) = path.split_name()?;
         let kept = path.text().len() - split_suffix(name).1.len();
         path.with_text(cx.concat([&path.text()[..kept], suffix])?)
-    }),
-    Builtin::new("with_number(path, int) -> path", with_number).prepared_by(Sequence::prepare),
-    Builtin::new("with_number(string, int) -> string", with_number).prepared_by(Sequence::prepare),
-    builtin!("as_posix(path) -> string", |cx, path: Value| normal_of(cx, path)?.as_posix(cx)?),
+    })
+    .copies_digits(),
+    Builtin::new("with_number(path, int) -> path", with_number)
+        .pads_argument(1)
+        .prepared_by(Sequence::prepare),
+    Builtin::new("with_number(string, int) -> string", with_number)
+        .pads_argument(1)
+        .prepared_by(Sequence::prepare),
+    builtin!("as_posix(path) -> string", |cx, path: Value| normal_of(cx, path)?.as_posix(cx)?)
+        .copies_digits(),
     builtin!("is_absolute(path) -> bool", |cx, path: &Path| path.normal(cx)?.is_absolute()),
     builtin!("is_relative_to(path, path | string) -> bool", |cx, path: Value, base: Value| {
         below(cx, path, base)?.is_some()

@@ -16,18 +16,22 @@ pub const FUNCTIONS: &[Builtin] = &[
             }
             _ => words(cx, value, write_shell)?,
         }
-    }),
-    builtin!("repr_sh(list[path] | list[string]) -> string", |cx, list: Value| words(cx, list, write_shell)?),
+    })
+    .copies_digits(),
+    builtin!("repr_sh(list[path] | list[string]) -> string", |cx, list: Value| words(cx, list, write_shell)?)
+        .copies_digits(),
     // As specified, `repr_cmd` is not safe for text from strangers. It writes a quote as `^"`, but
     // inside quotes `cmd.exe` takes `^` literally. So that quote ends the quoting, and a following
     // `&` starts another command.
-    builtin!("repr_cmd(path | string) -> string", |cx, value: Value| cmd(cx, value)?),
-    builtin!("repr_cmd(list[path] | list[string]) -> string", |cx, list: Value| cmd(cx, list)?),
-    builtin!("repr_pwsh(T) -> string", |cx, value: Value| literal(cx, value, &POWERSHELL)?),
-    builtin!("repr_py(T) -> string", |cx, value: Value| literal(cx, value, &PYTHON)?),
+    builtin!("repr_cmd(path | string) -> string", |cx, value: Value| cmd(cx, value)?).copies_digits(),
+    builtin!("repr_cmd(list[path] | list[string]) -> string", |cx, list: Value| cmd(cx, list)?)
+        .copies_digits(),
+    builtin!("repr_pwsh(T) -> string", |cx, value: Value| literal(cx, value, &POWERSHELL)?).copies_digits(),
+    builtin!("repr_py(T) -> string", |cx, value: Value| literal(cx, value, &PYTHON)?).copies_digits(),
     builtin!("repr_json(T) -> string", |cx, value: Value| {
         print(cx, value, |out| write_json(out, value, JsonStyle { ascii: true, ..JsonStyle::SPACED }))?
-    }),
+    })
+    .copies_digits(),
 ];
 
 /// One quoted word, or those of a list with spaces between.

@@ -10,6 +10,7 @@ use crate::{
 
 pub const OPERATORS: &[Builtin] = &[
     builtin!("__add__(string, string) -> string", |cx, a: &str, b: &str| text::concat(cx, a, b)?)
+        .copies_digits()
         .opcode(Opcode::ConcatString),
     Builtin::new("__add__(string, range_expr) -> string", concat_as_text),
     Builtin::new("__add__(range_expr, string) -> string", concat_as_text),
@@ -21,8 +22,8 @@ pub const OPERATORS: &[Builtin] = &[
 ];
 
 pub const FUNCTIONS: &[Builtin] = &[
-    builtin!("upper(string) -> string", |cx, text: &str| recase(cx, text, Case::Upper)?),
-    builtin!("lower(string) -> string", |cx, text: &str| recase(cx, text, Case::Lower)?),
+    builtin!("upper(string) -> string", |cx, text: &str| recase(cx, text, Case::Upper)?).copies_digits(),
+    builtin!("lower(string) -> string", |cx, text: &str| recase(cx, text, Case::Lower)?).copies_digits(),
     builtin!("capitalize(string) -> string", |cx, text: &str| recase(cx, text, Case::Capitalized)?),
     builtin!("title(string) -> string", |cx, text: &str| recase(cx, text, Case::Title)?),
     builtin!("strip(string) -> string", |cx, text: &str| {
@@ -96,7 +97,8 @@ pub const FUNCTIONS: &[Builtin] = &[
     }),
     builtin!("join(list[path] | list[string], string) -> string", |cx, items: &[Value], separator: &str| {
         search::join(cx, items, separator)?
-    }),
+    })
+    .copies_digits(),
     builtin!("ljust(string, int) -> string", |cx, text: &str, width: i64| pad(cx, text, width, " ", |_| 0)?),
     builtin!("rjust(string, int) -> string", |cx, text: &str, width: i64| {
         pad(cx, text, width, " ", |all| all)?
@@ -111,7 +113,8 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin!("zfill(int, int) -> string", |cx, int: i64, width: i64| {
         cx.charge_text(count_of(width).max(1))?;
         around_int(cx, "", int, count_of(width), "")?
-    }),
+    })
+    .pads_argument(0),
     builtin!("zfill(float, int) -> string", |cx, float: Value, width: i64| {
         let text = to_text(cx, float)?;
         pad(cx, text, width, "0", |all| all)?

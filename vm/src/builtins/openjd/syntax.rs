@@ -2,11 +2,11 @@
 
 use super::infer_list;
 use crate::text::{to_text, write_text};
-use crate::{Builtin, Context, Opcode, Result, Role, Value, bail, builtin, rates};
+use crate::{Builtin, Context, Opcode, Result, Role, Value, bail, builtin, numeric, rates};
 
 /// Promotes an int.
 pub const INT_TO_FLOAT: Builtin =
-    builtin!("float(int) -> float", |cx, int: i64| int as f64).opcode(Opcode::IntToFloat).implicit();
+    numeric!("float(int) -> float", |int: i64| Ok(int as f64)).opcode(Opcode::IntToFloat).implicit();
 
 /// Checks the condition of an `if`.
 pub const CONDITION: Builtin = builtin!("condition(T) -> bool", |cx, value: Value| {
@@ -19,7 +19,7 @@ pub const CONDITION: Builtin = builtin!("condition(T) -> bool", |cx, value: Valu
 
 /// The test that `and` and `or` make: only null and false fail it.
 pub const IS_TRUTHY: Builtin =
-    builtin!("is_truthy(T) -> bool", |cx, value: Value| !matches!(value, Value::Null | Value::False))
+    numeric!("is_truthy(T) -> bool", |value: Value| Ok(!matches!(value, Value::Null | Value::False)))
         .implicit();
 
 /// Checks what a comprehension goes through.
@@ -33,11 +33,13 @@ pub const ITERABLE: Builtin = builtin!("iterable(T) -> nulltype", |cx, value: Va
 
 /// A list literal or comprehension with no target type.
 pub const LIST: Builtin = builtin!("list(...) -> list[T]", |cx, items @ ..| infer_list(cx, items)?)
+    .copies_digits()
     .implicit()
     .with_role(Role::MakeList);
 
 /// A format string with text around its expressions.
-pub const FORMAT: Builtin = builtin!("format(...) -> string", |cx, parts @ ..| format(cx, parts)?).implicit();
+pub const FORMAT: Builtin =
+    builtin!("format(...) -> string", |cx, parts @ ..| format(cx, parts)?).copies_digits().implicit();
 
 fn format<'a>(cx: &mut Context<'a>, parts: &[Value<'a>]) -> Result<&'a str> {
     const LONGEST_NUMBER: usize = 24;
