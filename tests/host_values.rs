@@ -59,6 +59,19 @@ fn a_signature_follows_from_the_rust_types() {
 }
 
 #[test]
+fn constant_arguments_of_the_wrong_type_are_refused_when_compiling() {
+    let mut compiler = Compiler::new();
+    compiler.library(library()).input("flag", ExprType::BOOL);
+    for optimizes in [true, false] {
+        compiler.optimize(optimizes);
+        let error = compiler.compile("half([1])").unwrap_err();
+        assert!(error.message().starts_with("half() cannot take (list[int])"), "{error}");
+        assert_eq!(compiler.check("half([1])").errors().len(), 1);
+        assert_eq!(compiler.compile("half([1]) if flag else 0").unwrap().warnings().len(), 1);
+    }
+}
+
+#[test]
 fn openjd_calls_typed_functions() {
     let cases = [
         ("site().upper()", r#""NORTH""#),

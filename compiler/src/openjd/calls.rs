@@ -13,7 +13,7 @@ use super::lower::Lowering;
 use crate::{Expr, Mode, SmallVec};
 
 pub fn property_name(name: &str) -> String {
-    format!("__property_{name}__")
+    ["__property_", name, "__"].concat()
 }
 
 fn properties(library: &Library) -> impl Iterator<Item = &str> {
@@ -41,8 +41,8 @@ impl<'c> Lowering<'_, 'c> {
             ast::Expr::Attribute(method) => (method.attr.range(), Some(&*method.value)),
             function => (function.range(), None),
         };
-        let args: SmallVec<_> =
-            receiver.into_iter().chain(&call.arguments.args).map(|arg| self.lower(arg)).collect();
+        let mut args = SmallVec::new();
+        receiver.into_iter().chain(&call.arguments.args).for_each(|arg| args.push(self.lower(arg)));
         let style = if receiver.is_some() { CallStyle::Method } else { CallStyle::Function };
         let (span, name_span, name) = (self.span(call), self.span(&name), &self.source[name]);
         match self.library.get(name).filter(|_| !name.starts_with("__")) {
@@ -123,23 +123,27 @@ impl<'c> Lowering<'_, 'c> {
         style: CallStyle,
         span: Span,
     ) -> Expr<'c> {
-        let types: SmallVec<_> = args.iter().map(|arg| arg.types).collect();
+        let mut types = SmallVec::new();
+        args.iter().for_each(|arg| types.push(arg.types));
         let resolution = overloads.resolve(&types, style);
         let result = match resolution {
             Some(Resolution { result, direct: Some(overload) }) => {
-                let promote = |(position, &arg): (usize, &Expr<'c>)| match arg.types == Types::INT {
-                    true if overload.promotes(position, Shape::INT) => {
-                        self.builder.builtin(&INT_TO_FLOAT, &[arg], Types::FLOAT, arg.span)
+                let mut args = SmallVec::from_slice(args);
+                for (position, arg) in args.iter_mut().enumerate() {
+                    if arg.types == Types::INT && overload.promotes(position, Shape::INT) {
+                        *arg = self.builder.builtin(&INT_TO_FLOAT, &[*arg], Types::FLOAT, arg.span);
                     }
-                    _ => arg,
-                };
-                let args: SmallVec<_> = args.iter().enumerate().map(promote).collect();
+                }
                 return self.builder.call(overload.callee.clone(), 1, &args, result, span);
             }
             Some(resolution) => resolution.result,
             None if types.iter().any(|types| types.is_never()) => Types::NEVER,
             // The arguments are constant, so folding will report this fault with the message of a run.
-            None if self.builder.mode != Mode::Literal && args.iter().all(|arg| arg.value().is_some()) => {
+            // It never runs a call that might reach a host's function, though.
+            None if self.builder.mode != Mode::Literal
+                && overloads.is_pure()
+                && args.iter().all(|arg| arg.value().is_some()) =>
+            {
                 Types::ANY
             }
             None => {

@@ -139,6 +139,9 @@ impl Types {
 }
 
 impl Types {
+    /// The bit of `any` at each depth.
+    const WILDCARDS: u32 = 0x80_8080;
+
     const fn of_bits(shapes: u32) -> Self {
         Self { shapes, merged: 0 }
     }
@@ -163,7 +166,7 @@ impl Types {
     /// Whether a value of type `shape` has this type, as a member or by way of an `any`.
     #[inline]
     pub fn admits(self, shape: Shape) -> bool {
-        let wildcards = 0x80_8080_u32 >> (8 * (Shape::MAX_DEPTH - shape.depth()));
+        let wildcards = Self::WILDCARDS >> (8 * (Shape::MAX_DEPTH - shape.depth()));
         self.shapes & (1 << shape.0 | wildcards) != 0
     }
 
@@ -202,9 +205,28 @@ impl Types {
         rest.take_while(|&bits| bits != 0).map(|bits| Shape(bits.trailing_zeros() as u8))
     }
 
+    /// The first of [`shapes`](Self::shapes).
+    #[inline]
+    pub fn first(self) -> Option<Shape> {
+        (!self.is_never()).then_some(Shape(self.shapes.trailing_zeros() as u8))
+    }
+
+    /// The members that come after `shape`.
+    #[inline]
+    pub fn after(self, shape: Shape) -> Self {
+        self.intersection(Self::of_bits(!1 << shape.0))
+    }
+
+    /// Whether a member is `any`, or a list of it.
+    #[inline]
+    pub fn has_any(self) -> bool {
+        self.shapes & Self::WILDCARDS != 0
+    }
+
     /// The number of members.
+    #[inline]
     pub fn count(self) -> usize {
-        self.shapes.count_ones() as usize
+        self.shapes().count()
     }
 
     /// The item types of the members that are lists, with `nulltype` for the empty list.
@@ -225,8 +247,9 @@ impl Types {
     }
 
     /// Whether some of its lists print as one.
+    #[inline]
     pub fn is_merged(self) -> bool {
-        self.merged.count_ones() > 1
+        self.merged != 0 && !self.merged.is_power_of_two()
     }
 }
 
@@ -247,6 +270,7 @@ impl From<Shape> for Types {
 impl BitOr for Types {
     type Output = Self;
 
+    #[inline]
     fn bitor(self, other: Self) -> Self {
         let merged = |types: Self| if types.is_merged() { types.merged } else { 0 };
         Self { shapes: self.shapes | other.shapes, merged: merged(self) | merged(other) }

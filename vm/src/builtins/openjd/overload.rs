@@ -8,7 +8,7 @@ use super::coerce::conversions;
 use super::syntax::INT_TO_FLOAT;
 use super::{Overload, coerce, coerced_types};
 use crate::block::Column;
-use crate::types::{Base, Shape, Types};
+use crate::types::{Shape, Types};
 use crate::{Arena, Context, Error, Function, Result, Role, Value, error};
 
 /// How a call was written, which decides the conversions that its arguments may get.
@@ -92,6 +92,11 @@ impl Overloads {
         &self.overloads
     }
 
+    /// Whether none of them is a host's function.
+    pub fn is_pure(&self) -> bool {
+        self.overloads.iter().all(|overload| overload.callee.is_pure())
+    }
+
     fn with_arity(&self, arity: usize) -> impl Iterator<Item = &Overload> + Clone {
         self.overloads.iter().filter(move |overload| overload.accepts.len() == arity)
     }
@@ -138,13 +143,13 @@ impl Overloads {
 
     /// Types a call. `None` means that it fails whatever the values are.
     pub fn resolve(&self, args: &[Types], style: CallStyle) -> Option<Resolution<'_>> {
-        let is_vague = |types: &Types| types.shapes().any(|shape| shape.base() == Base::Any);
+        let is_vague = |types: &Types| types.has_any();
         let combinations = args.iter().try_fold(1_usize, |product, types| product.checked_mul(types.count()));
         if args.iter().any(is_vague) || combinations.is_none_or(|count| count > Self::MOST_COMBINATIONS) {
             return self.resolve_roughly(args, style);
         }
         let (mut result, mut direct, mut is_direct) = (None, None, true);
-        for_each_combination(args, &mut |shapes| {
+        for_each_combination(args, |shapes| {
             let selected = self.select(shapes.iter().copied(), style).map(|(overload, _)| overload);
             is_direct &= selected.is_some_and(|overload| {
                 let is_free = |(position, &shape): (usize, &Shape)| {
@@ -173,7 +178,7 @@ impl Overloads {
             coerced_types(arg.into(), self.coercion_target(args.len(), position, arg, style))
         });
         let mut result = None;
-        for_each_combination(&coerced.collect::<Vec<_>>(), &mut |shapes| {
+        for_each_combination(&coerced.collect::<Vec<_>>(), |shapes| {
             let selected = self.select(shapes.iter().copied(), style);
             result = either(result, selected.and_then(|(overload, _)| overload.result_for(shapes)));
         });
@@ -268,14 +273,24 @@ fn either(a: Option<Types>, b: Option<Types>) -> Option<Types> {
     a.into_iter().chain(b).reduce(|a, b| a | b)
 }
 
-fn for_each_combination(args: &[Types], visit: &mut dyn FnMut(&[Shape])) {
-    let mut shapes = SmallVec::<[_; 8]>::from_elem(Shape::NULL, args.len());
-    for mut combination in 0..args.iter().map(|types| types.count()).product() {
-        for (shape, types) in shapes.iter_mut().zip(args) {
-            *shape = types.shapes().nth(combination % types.count()).unwrap_or(*shape);
-            combination /= types.count();
-        }
+/// Visits each way to choose one shape for every argument. The first argument changes fastest.
+#[inline]
+fn for_each_combination(args: &[Types], mut visit: impl FnMut(&[Shape])) {
+    let mut shapes = SmallVec::<[_; 8]>::new();
+    for types in args {
+        let Some(first) = types.first() else { return };
+        shapes.push(first);
+    }
+    'combinations: loop {
         visit(&shapes);
+        for (shape, types) in shapes.iter_mut().zip(args) {
+            if let Some(next) = types.after(*shape).first() {
+                *shape = next;
+                continue 'combinations;
+            }
+            *shape = types.first().unwrap_or(*shape);
+        }
+        return;
     }
 }
 
@@ -289,7 +304,7 @@ pub struct Dispatch {
 impl Dispatch {
     /// A call of one of `overloads`.
     pub fn new(overloads: Arc<Overloads>, style: CallStyle) -> Self {
-        Self { name: format!("{} by tag", overloads.name), overloads, style }
+        Self { name: [&overloads.name, " by tag"].concat(), overloads, style }
     }
 
     #[inline(never)]
@@ -334,7 +349,7 @@ impl Function for Dispatch {
     }
 
     fn is_pure(&self) -> bool {
-        self.overloads.overloads.iter().all(|overload| overload.callee.is_pure())
+        self.overloads.is_pure()
     }
 
     fn has_kernel(&self) -> bool {
