@@ -23,12 +23,30 @@ pub struct Workspace {
     pub(crate) overhead_ticks: Cell<u64>,
 }
 
+/// Enough for most expressions, so that the arena need not grow.
+const INITIAL_BYTES: usize = 8000;
+
+thread_local! {
+    /// The emptied arena of this thread's last compilation. Allocators are slow with blocks of its size.
+    static SPARE_ARENA: Cell<Option<Arena>> = const { Cell::new(None) };
+}
+
+impl Drop for Workspace {
+    fn drop(&mut self) {
+        // An arena that has grown is not kept, so that every compilation starts alike.
+        if self.arena.capacity() < 2 * INITIAL_BYTES {
+            self.arena.reset();
+            // This fails only while the thread is ending.
+            _ = SPARE_ARENA.try_with(|spare| spare.set(Some(std::mem::take(&mut self.arena))));
+        }
+    }
+}
+
 impl Default for Workspace {
     fn default() -> Self {
-        /// Enough for most expressions, so that the arena is allocated once.
-        const INITIAL_BYTES: usize = 4000;
+        let spare = SPARE_ARENA.try_with(Cell::take).ok().flatten();
         Self {
-            arena: Arena::with_capacity(INITIAL_BYTES),
+            arena: spare.unwrap_or_else(|| Arena::with_capacity(INITIAL_BYTES)),
             patterns: PatternCache::default(),
             overhead_ticks: Cell::new(0),
         }
@@ -237,7 +255,8 @@ impl<'c> Builder<'c> {
     /// A faster form of `callee`, if some but not all of its arguments are constant.
     fn prepared(&mut self, callee: Callee, args: &[Expr<'c>]) -> Callee {
         let Callee::Builtin(Builtin { prepare: Some(prepare), .. }) = callee else { return callee };
-        let known: SmallVec<_> = args.iter().map(|arg| arg.value()).collect();
+        let mut known = SmallVec::new();
+        args.iter().for_each(|arg| known.push(arg.value()));
         if self.mode != Mode::Optimized
             || known.iter().all(Option::is_some)
             || known.iter().all(Option::is_none)

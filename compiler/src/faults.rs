@@ -66,6 +66,9 @@ impl Faults {
 
     /// Empties the log. Each place is reported once, in the order of the source.
     pub fn take(&mut self) -> Findings {
+        if self.certain.is_empty() && self.unconditional.is_empty() && self.warnings.is_empty() {
+            return Findings::default();
+        }
         let Self { certain: mut errors, unconditional, mut warnings } = std::mem::take(self);
         errors.extend(unconditional);
         let mut seen = HashSet::new();

@@ -1,5 +1,7 @@
 //! Appending instructions: costs, jumps, and the layout of the frame.
 
+use std::collections::BTreeMap;
+
 use jobexpr_vm::{Callee, Code, Cost, Instruction, Opcode, Result, Slot, Span, Value, bail};
 
 use crate::SmallVec;
@@ -13,6 +15,9 @@ const MAX_FRAME_CONSTANTS: usize = 128;
 /// Most programs have no more instructions than this, and no more slots.
 const INITIAL_COUNT: usize = 16;
 
+/// This many inputs are quicker to scan than to look up.
+const SCANNED_INPUTS: usize = 16;
+
 /// The target of forward jumps. It lists them, so that they can be patched once it is placed.
 #[derive(Default)]
 pub struct Label(SmallVec<usize>);
@@ -24,7 +29,8 @@ pub struct Assembler<'c> {
     fixed: Vec<Value<'c>>,
     /// The slots among those that hold constants.
     constant_slots: SmallVec<Slot>,
-    input_slots: hashbrown::HashMap<u32, Slot>,
+    /// The slots of the inputs after the first [`SCANNED_INPUTS`].
+    later_inputs: BTreeMap<u32, Slot>,
     /// The constants that did not fit in the frame.
     loaded: Vec<Value<'c>>,
     /// The first free slot of the stack.
@@ -45,7 +51,7 @@ impl<'c> Assembler<'c> {
             },
             fixed: Vec::with_capacity(INITIAL_COUNT),
             constant_slots: SmallVec::new(),
-            input_slots: hashbrown::HashMap::new(),
+            later_inputs: BTreeMap::new(),
             loaded: Vec::new(),
             top: PROVISIONAL_STACK_START,
             pending_cost: 0,
@@ -109,11 +115,14 @@ impl<'c> Assembler<'c> {
 
     /// The slot of an input.
     pub fn input(&mut self, index: u32) -> Slot {
-        if let Some(&slot) = self.input_slots.get(&index) {
+        let scanned = self.code.inputs.iter().take(SCANNED_INPUTS).find(|input| input.1 == index);
+        if let Some(&slot) = scanned.map(|(slot, _)| slot).or_else(|| self.later_inputs.get(&index)) {
             return slot;
         }
         let slot = self.add_fixed_slot(Value::Null);
-        self.input_slots.insert(index, slot);
+        if self.code.inputs.len() >= SCANNED_INPUTS {
+            self.later_inputs.insert(index, slot);
+        }
         self.code.inputs.push((slot, index));
         slot
     }

@@ -185,7 +185,7 @@ impl<'c> Emitter<'c, '_> {
                 }
             }
         };
-        for (position, place) in places.into_iter().enumerate() {
+        for (position, &place) in places[..args.len()].iter().enumerate() {
             if call.opcode.allocates() {
                 // The instruction releases its owned arguments itself, once it has made its result.
                 call.consumes |= u8::from(place.is_owned) << position

@@ -10,7 +10,7 @@ use jobexpr_vm::{Result, Span, error};
 use super::Frontend;
 use super::lower::shifted;
 use super::parse::with_tree;
-use crate::{Expr, Usage};
+use crate::{Expr, SmallVec, Usage};
 
 /// The longest format string, in bytes.
 const MAX_LENGTH: usize = 16 << 20;
@@ -32,7 +32,7 @@ pub fn split_format_string(text: &str) -> Result<Vec<Segment>> {
         );
     }
     let fault = |message: &str, at: usize| Err(error!(Syntax, "{message}").at(Span::new(at, at + 2)));
-    let (mut segments, mut start) = (Vec::new(), 0);
+    let (mut segments, mut start) = (Vec::with_capacity(8), 0);
     while start < text.len() {
         let find =
             |from: usize, braces: &str| search::find(&text[from..], braces).map(|offset| from + offset);
@@ -84,7 +84,7 @@ impl<'c> Frontend<'_, 'c> {
             [only] => lower(only, target),
             _ => {
                 let parts =
-                    segments.iter().map(|segment| lower(segment, None)).collect::<Result<Vec<_>>>()?;
+                    segments.iter().map(|segment| lower(segment, None)).collect::<Result<SmallVec<_>>>()?;
                 Ok(self.builder.builtin(&FORMAT, &parts, Types::STRING, span(&(0..text.len()))))
             }
         }

@@ -9,6 +9,7 @@ use crate::{SmallVec, Usage, descend};
 
 /// The expression under a run of properties, and where their names are, from the left. Names are
 /// read from the source, since the tree has them with keywords hidden and Unicode normalised.
+#[inline]
 pub fn property_chain(mut expr: &Expr) -> (&Expr, SmallVec<ruff_text_size::TextRange>) {
     let mut names = SmallVec::new();
     while let Expr::Attribute(attribute) = expr {
@@ -95,13 +96,17 @@ impl<'s, 'u> Grammar<'s, 'u> {
     }
 
     fn check_name(&mut self, expr: &Expr) -> Result<()> {
-        let (root, names) = property_chain(expr);
+        let mut root = expr;
+        while let Expr::Attribute(attribute) = root {
+            root = &attribute.value;
+        }
         let Expr::Name(root) = root else { return self.check(root) };
-        let root = &self.source[root.range()];
         if let Some(usage) = &mut self.usage
+            && let root = &self.source[root.range()]
             && !self.loop_variables.contains(&root)
             && literal::alias(root).is_none()
         {
+            let (_, names) = property_chain(expr);
             usage
                 .symbols
                 .insert(names.iter().fold(root.to_owned(), |name, &part| name + "." + &self.source[part]));

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use jobexpr_vm::text::write_float;
+use jobexpr_vm::text::{search, write_float};
 use jobexpr_vm::{Arena, Result, Value, error};
 use ruff_python_ast::str_prefix::StringLiteralPrefix;
 use ruff_python_ast::{self as ast, Expr, UnaryOp};
@@ -27,6 +27,7 @@ pub enum Number<'s> {
 }
 
 /// The number that `expr` is, if it is one. A minus on an integer is part of the literal.
+#[inline]
 pub fn number<'s>(source: &'s str, expr: &Expr) -> Option<Result<Number<'s>>> {
     let (sign, literal) = match expr {
         Expr::UnaryOp(ast::ExprUnaryOp { op: UnaryOp::USub, operand, .. }) => {
@@ -34,7 +35,11 @@ pub fn number<'s>(source: &'s str, expr: &Expr) -> Option<Result<Number<'s>>> {
         }
         _ => (1, expr.as_number_literal_expr()?),
     };
-    let number = match &literal.value {
+    Some(signed_number(source, sign, literal).map_err(|error| error.at(span_of(expr))))
+}
+
+fn signed_number<'s>(source: &'s str, sign: i128, literal: &ast::ExprNumberLiteral) -> Result<Number<'s>> {
+    match &literal.value {
         ast::Number::Int(int) => {
             let int = int.as_u64().and_then(|magnitude| i64::try_from(sign * i128::from(magnitude)).ok());
             int.map(Number::Int).ok_or_else(|| error!(Value, "this integer does not fit in 64 bits"))
@@ -42,8 +47,7 @@ pub fn number<'s>(source: &'s str, expr: &Expr) -> Option<Result<Number<'s>>> {
         &ast::Number::Float(float) if float.is_finite() => Ok(Number::Float(float, &source[literal.range()])),
         ast::Number::Float(_) => Err(error!(Value, "this float is too large")),
         ast::Number::Complex { .. } => Err(error!(Syntax, "complex numbers are not supported")),
-    };
-    Some(number.map_err(|error| error.at(span_of(expr))))
+    }
 }
 
 impl Number<'_> {
@@ -68,7 +72,9 @@ pub fn check_string(source: &str, string: &ast::ExprStringLiteral) -> Result<()>
         let fault = match part.flags.prefix() {
             StringLiteralPrefix::Unicode => "the string prefix 'u' is not supported",
             StringLiteralPrefix::Empty
-                if part.contains('\u{fffd}') && escapes_surrogate(&source[part.range()]) =>
+                if !part.is_ascii()
+                    && part.contains('\u{fffd}')
+                    && escapes_surrogate(&source[part.range()]) =>
             {
                 "a string cannot hold a surrogate code point"
             }
@@ -97,7 +103,7 @@ fn escapes_surrogate(mut text: &str) -> bool {
 /// The text of a string literal. Any line break in its source is a line feed.
 pub fn string<'e>(source: &str, string: &'e ast::ExprStringLiteral) -> Cow<'e, str> {
     let written = &source[string.range()];
-    if written.contains('\r') {
+    if search::find(written, "\r").is_some() {
         let unified = format!("({})", written.replace("\r\n", "\n").replace('\r', "\n"));
         let reparsed = ruff_python_parser::parse_expression(&unified).ok();
         if let Some(string) = reparsed.as_ref().and_then(|parsed| parsed.expr().as_string_literal_expr()) {

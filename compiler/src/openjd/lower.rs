@@ -1,5 +1,7 @@
 //! From the syntax tree to the IR: the walk itself, names, and target types.
 
+use std::borrow::Cow;
+
 use jobexpr_vm::builtins::openjd::{CallStyle, Coerce, Library, coerced_types};
 use jobexpr_vm::types::{Shape, Types};
 use jobexpr_vm::{Cost, Error, Result, Span, Value, error, excerpt};
@@ -8,6 +10,7 @@ use ruff_text_size::{Ranged, TextRange};
 
 use super::grammar::{operator_name, property_chain};
 use super::portability::{Difference, Log};
+use super::prescan::dotted_name;
 use super::{literal, parse, span_of};
 use crate::spelling::did_you_mean;
 use crate::{Builder, Expr, Scope, Symbol, descend};
@@ -35,6 +38,10 @@ impl<'c> Frontend<'_, 'c> {
     /// Lowers an expression that starts `offset` bytes into the source.
     pub fn expression(&mut self, source: &str, offset: usize, target: Option<Types>) -> Result<Expr<'c>> {
         let mut lowering = self.lowering(source, offset);
+        if let Some((root, names)) = dotted_name(source) {
+            let value = lowering.dotted_name(root, &names);
+            return Ok(target.map_or(value, |target| lowering.coerce(value, target)));
+        }
         parse::with_tree(source, None, |tree| lowering.lower_to(tree, target))
             .map_err(|error| shifted(error, offset))
     }
@@ -186,17 +193,24 @@ impl<'c> Lowering<'_, 'c> {
         self.builder.object(Coerce::to(target), &[expr], types, expr.span)
     }
 
-    /// The longest prefix of a dotted name that is bound is the symbol; the rest are properties.
     fn name_and_properties(&mut self, expr: &ast::Expr) -> Expr<'c> {
-        let (root, names) = property_chain(expr);
-        let (mut value, used) = match root {
-            ast::Expr::Name(root) => self.symbol(root.range(), &names),
-            _ => (self.lower(root), 0),
-        };
-        for &name in &names[used..] {
-            value = self.property(value, &self.source[name], self.span(&name));
+        match property_chain(expr) {
+            (ast::Expr::Name(root), names) => self.dotted_name(root.range(), &names),
+            (root, names) => {
+                let value = self.lower(root);
+                self.properties(value, &names)
+            }
         }
-        value
+    }
+
+    /// The longest prefix of a dotted name that is bound is the symbol; the rest are properties.
+    fn dotted_name(&mut self, root: TextRange, names: &[TextRange]) -> Expr<'c> {
+        let (symbol, used) = self.symbol(root, names);
+        self.properties(symbol, &names[used..])
+    }
+
+    fn properties(&mut self, value: Expr<'c>, names: &[TextRange]) -> Expr<'c> {
+        names.iter().fold(value, |value, &name| self.property(value, &self.source[name], self.span(&name)))
     }
 
     /// The symbol at the start of a dotted name, and how many of the names after `root` it took.
@@ -211,15 +225,13 @@ impl<'c> Lowering<'_, 'c> {
             return (self.builder.symbol(symbol, span_through(0)), 0);
         }
         let parts = &names[..names.len().min(MAX_PARTS)];
-        let mut whole = String::with_capacity(span_through(parts.len()).range().len());
-        whole.push_str(root_name);
-        whole.extend(parts.iter().flat_map(|&part| [".", &self.source[part]]));
-        let mut name = whole.as_str();
+        let whole = joined_name(self.source, root, parts);
+        let mut name = &*whole;
         for count in (0..=parts.len()).rev() {
             if let Some(symbol) = self.scope.get(name) {
                 return (self.builder.symbol(symbol, span_through(count)), count);
             }
-            name = name.rsplit_once('.').unwrap_or_default().0;
+            name = &name[..name.bytes().rposition(|byte| byte == b'.').unwrap_or(0)];
         }
         // Leave known properties out of the error: for `Param.Fiel.stem`, it names `Param.Fiel`.
         let is_property = |&&part: &&TextRange| {
@@ -244,6 +256,17 @@ impl<'c> Lowering<'_, 'c> {
         };
         self.builder.raise(error, span)
     }
+}
+
+/// `root` and `parts` with dots between them, and without any space that `source` has there.
+fn joined_name<'s>(source: &'s str, root: TextRange, parts: &[TextRange]) -> Cow<'s, str> {
+    let written = &source[parts.last().map_or(root, |&last| root.cover(last))];
+    let length =
+        parts.iter().fold(usize::from(root.len()), |length, part| length + 1 + usize::from(part.len()));
+    if written.len() == length {
+        return written.into();
+    }
+    parts.iter().fold(source[root].to_owned(), |name, &part| name + "." + &source[part]).into()
 }
 
 /// Whether a value of one of `types` might be one of `wanted`.
