@@ -88,6 +88,18 @@ impl Arena {
         Ok(Value::List(self.0.alloc(List::new(items, shape)?)))
     }
 
+    /// As [`list`](Self::list), for items that are no lists or maps, and whose footprints are known to add
+    /// up to `item_bytes`.
+    #[inline]
+    pub(crate) fn flat_list<'a>(
+        &'a self,
+        items: &'a [Value<'a>],
+        shape: Shape,
+        item_bytes: usize,
+    ) -> Value<'a> {
+        Value::List(self.0.alloc(List::measured(items, shape, item_bytes, 1)))
+    }
+
     /// A map that borrows `entries`.
     pub fn map<'a>(&'a self, entries: &'a [Entry<'a>]) -> Result<Value<'a>> {
         Ok(Value::Map(self.0.alloc(Map::new(entries)?)))

@@ -245,8 +245,20 @@ impl<'a> List<'a> {
             }
             _ => measure(items.iter().copied())?,
         };
-        debug_assert_eq!(measure(items.iter().copied()).ok(), Some((footprint, depth)));
-        Ok(Self { items, footprint: footprint + size_of::<Self>() + size_of_val(items), shape, depth })
+        Ok(Self::measured(items, shape, footprint, depth))
+    }
+
+    /// A list of this depth, whose items' footprints add up to `item_bytes`.
+    #[inline]
+    pub(crate) fn measured(items: &'a [Value<'a>], shape: Shape, item_bytes: usize, depth: u8) -> Self {
+        debug_assert_eq!(measure(items.iter().copied()).ok(), Some((item_bytes, depth)));
+        Self { items, footprint: item_bytes + size_of::<Self>() + size_of_val(items), shape, depth }
+    }
+
+    /// The sum of the items' footprints.
+    #[inline]
+    pub(crate) fn item_bytes(&self) -> usize {
+        self.footprint - size_of::<Self>() - size_of_val(self.items)
     }
 
     /// The items, in order.
@@ -261,7 +273,8 @@ impl<'a> List<'a> {
         self.shape
     }
 
-    /// The same list, pointing at `items`, which are a copy of its own.
+    /// The same list, pointing at `items`, which are a copy of its own in any order.
+    #[inline]
     pub(crate) fn relocated<'b>(&self, items: &'b [Value<'b>]) -> List<'b> {
         List { items, footprint: self.footprint, shape: self.shape, depth: self.depth }
     }

@@ -37,7 +37,10 @@ pub fn order(cx: &mut Context<'_>, a: &str, b: &str) -> Result<std::cmp::Orderin
 /// The same order, with no charge. The first bytes mostly decide it, which saves a call.
 #[inline]
 pub fn compare(a: &str, b: &str) -> std::cmp::Ordering {
-    a.as_bytes().first().cmp(&b.as_bytes().first()).then_with(|| a.cmp(b))
+    match (a.as_bytes(), b.as_bytes()) {
+        ([a, ..], [b, ..]) if a != b => a.cmp(b),
+        (a, b) => a.cmp(b),
+    }
 }
 
 /// Whether two strings are so related.

@@ -82,7 +82,10 @@ fn charge_items(cx: &mut Context<'_>, value: Value<'_>) -> Result<usize> {
         Value::List(list) => {
             cx.charge(list.items().len())?;
             for &item in list.items() {
-                bytes += charge_items(cx, item)?;
+                bytes += match item.as_str() {
+                    Some(text) => surcharge_escapes(cx, text).map(|()| text.len())?,
+                    None => charge_items(cx, item)?,
+                };
             }
         }
         Value::Map(map) => {

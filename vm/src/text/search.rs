@@ -17,13 +17,26 @@ const LONG: usize = 256;
 pub fn find(text: &str, needle: &str) -> Option<usize> {
     match *needle.as_bytes() {
         [byte] => scan::position(text, |block| block.is(byte)),
-        _ => find_bytes(text.as_bytes(), needle.as_bytes()),
+        _ => find_longer(text, needle),
     }
 }
 
+/// Setting up a general search costs more than most searches, so this first tries a few of the places
+/// where the needle's first byte is.
 #[inline(never)]
-fn find_bytes(text: &[u8], needle: &[u8]) -> Option<usize> {
-    if needle.len() > text.len() { None } else { memmem::find(text, needle) }
+fn find_longer(text: &str, needle: &str) -> Option<usize> {
+    const TRIES: usize = 3;
+    let Some(first) = needle.chars().next() else { return Some(0) };
+    let mut start = 0;
+    for _ in 0..TRIES {
+        start += scan::position(&text[start..], |block| block.is(needle.as_bytes()[0]))?;
+        if text.as_bytes().get(start..start + needle.len())? == needle.as_bytes() {
+            return Some(start);
+        }
+        // Characters with the same first byte have the same length.
+        start += first.len_utf8();
+    }
+    memmem::find(&text.as_bytes()[start..], needle.as_bytes()).map(|offset| start + offset)
 }
 
 /// Charges, beyond the usual rate, for a search. Repetitive text defeats the quick way to find
@@ -95,7 +108,20 @@ pub fn replace<'a>(cx: &mut Context<'a>, text: &'a str, old: &str, new: &str) ->
         cx.surcharge(matches, rates::SLOW_STEPS)?;
     }
     surcharge(cx, text, old)?;
-    joined(cx, length, split(text, old), new)
+    let &[byte] = old.as_bytes() else { return joined(cx, length, split(text, old), new) };
+    let (mut out, mut start) = (cx.buffer(length)?, 0);
+    scan::for_each(
+        text,
+        |block| block.is(byte),
+        #[inline(always)]
+        |end| {
+            out.put(&text[start..end]);
+            out.put(new);
+            start = end + 1;
+        },
+    );
+    out.put(&text[start..]);
+    out.into_text()
 }
 
 /// Writes `pieces` with `separator` between them.
@@ -159,7 +185,8 @@ pub fn short_split<'a>(cx: &mut Context<'a>, text: &'a str, separator: u8) -> Re
     );
     pieces[count - 1] = &text[start..];
     let items = cx.arena.bump().alloc_slice_fill_iter(pieces.iter().map(Value::String));
-    cx.arena.list(items, Shape::STRING_LIST).map(Some)
+    let item_bytes = count * size_of::<&str>() + text.len() - (count - 1);
+    Ok(Some(cx.arena.flat_list(items, Shape::STRING_LIST, item_bytes)))
 }
 
 /// Strings that borrow `pieces`. There is a small surcharge for each.
@@ -187,4 +214,19 @@ pub fn string_list<'a>(
 ) -> Result<Value<'a>> {
     let items = strings(cx, pieces)?;
     cx.typed_list(items, shape)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 4000, ..Default::default() })]
+
+        #[test]
+        fn find_agrees_with_the_standard_library(text in "[abéè]{0,40}", needle in "[abéè]{0,4}") {
+            prop_assert_eq!(super::find(&text, &needle), text.find(&needle));
+        }
+    }
 }

@@ -1,14 +1,15 @@
 //! Making lists, and the list functions.
 
 use std::cmp::Ordering;
-use std::mem::discriminant;
 
 use super::coerce;
 use super::compare::{folds_case, identity_order, order};
 use crate::block::DigitUse;
 use crate::builtins::common::{Keep, charge_sort, collect, int_sequence, without_repeats};
 use crate::types::{Base, Shape, Types};
-use crate::{Builtin, Context, Error, Function, List, Result, Role, Value, bail, builtin, error, rates};
+use crate::{
+    Builtin, Context, Error, Function, List, Result, Role, Value, bail, builtin, error, rates, text,
+};
 
 pub const OPERATORS: &[Builtin] = &[
     Builtin::new("__add__(list[T1], list[T2]) -> list[T3]", concatenate)
@@ -41,10 +42,15 @@ pub const FUNCTIONS: &[Builtin] = &[
         if folds_case(cx, Value::List(list)) {
             cx.surcharge(Value::List(list).footprint(), rates::SORTING_FOLDED_TEXT)?;
         }
-        without_repeats(cx, list, Keep::First, |a, b| match a {
-            Value::Int(_) | Value::String(_) => order(a, b).unwrap_or(Ordering::Equal),
-            _ => identity_order(settings, a, b),
-        })?
+        match list.shape() {
+            Shape::INT_LIST => without_repeats(cx, list, Keep::First, |a, b| a.as_int().cmp(&b.as_int()))?,
+            // Any order will do, and lengths are the quickest to compare.
+            Shape::STRING_LIST => without_repeats(cx, list, Keep::First, |a, b| {
+                let (a, b) = (text_of(a), text_of(b));
+                a.len().cmp(&b.len()).then_with(|| text::compare(a, b))
+            })?,
+            _ => without_repeats(cx, list, Keep::First, |a, b| identity_order(settings, a, b))?,
+        }
     }),
     builtin!("any(list[bool]) -> bool", |cx, items: &[Value]| {
         cx.charge(items.len())?;
@@ -71,14 +77,37 @@ pub fn common_shape(a: Shape, b: Shape) -> Option<Shape> {
 #[inline]
 pub fn infer_list<'a>(cx: &mut Context<'a>, items: &[Value<'a>]) -> Result<Value<'a>> {
     cx.surcharge(items.len(), rates::COPYING_ITEMS)?;
+    if let Some((shape, item_bytes)) = measure_plain_items(items) {
+        return Ok(cx.arena.flat_list(cx.arena.bump().alloc_slice_copy(items), shape, item_bytes));
+    }
     let first = items.first().map_or(Shape::NULL, |first| first.shape());
-    let has_one_tag = items.iter().all(|item| discriminant(item) == discriminant(&items[0]));
-    let is_uniform = has_one_tag && first.depth() == 0 || items.iter().all(|item| item.shape() == first);
+    let is_uniform = items.iter().all(|item| item.shape() == first);
     match first.list() {
         Some(shape) if is_uniform && (first != Shape::NULL || items.is_empty()) => {
             cx.arena.list(cx.arena.bump().alloc_slice_copy(items), shape)
         }
         _ => mixed_list(cx, items, first),
+    }
+}
+
+/// The type of a list of `items` and the sum of their footprints, found in one pass, if they are all ints,
+/// all floats with no spelling, or all strings.
+#[inline]
+fn measure_plain_items(items: &[Value<'_>]) -> Option<(Shape, usize)> {
+    // With no early exit, the loop needs no branch for each item.
+    let all = |test: fn(&Value<'_>) -> bool| items.iter().fold(true, |all, item| all & test(item));
+    match items.first()? {
+        Value::Int(_) => all(|item| matches!(item, Value::Int(_))).then_some((Shape::INT_LIST, 0)),
+        Value::Float(_) => {
+            all(|item| matches!(item, Value::Float(_))).then_some((Shape::new(Base::Float, 1), 0))
+        }
+        _ => {
+            let add = |bytes: usize, item: &Value<'_>| match item {
+                Value::String(_) => bytes.checked_add(item.footprint()),
+                _ => None,
+            };
+            Some((Shape::STRING_LIST, items.iter().try_fold(0, add)?))
+        }
     }
 }
 
@@ -171,14 +200,19 @@ fn flatten<'a>(cx: &mut Context<'a>, outer: &'a List<'a>) -> Result<Value<'a>> {
     let Some(shape) = outer.shape().item().filter(|inner| inner.depth() > 0) else {
         return Ok(Value::List(outer));
     };
-    let lists = outer.items().iter().filter_map(|inner| inner.as_list());
-    let count = lists.clone().map(<[_]>::len).sum();
+    let lists = outer
+        .items()
+        .iter()
+        .filter_map(|inner| if let Value::List(list) = inner { Some(list) } else { None });
+    let (count, item_bytes) = lists
+        .clone()
+        .fold((0, 0), |(count, bytes), list| (count + list.items().len(), bytes + list.item_bytes()));
     cx.charge(count)?;
     cx.meter.reserve(count.saturating_mul(size_of::<Value>()))?;
     let items = cx.arena.bump().alloc_slice_fill_copy(count, Value::Null);
     let mut places = items.iter_mut();
-    lists.for_each(|list| list.iter().zip(&mut places).for_each(|(&item, place)| *place = item));
-    cx.arena.list(items, shape)
+    lists.for_each(|list| list.items().iter().zip(&mut places).for_each(|(&item, place)| *place = item));
+    Ok(cx.arena.flat_list(items, shape, item_bytes))
 }
 
 fn sorted<'a>(cx: &mut Context<'a>, list: &List<'a>) -> Result<Value<'a>> {
@@ -187,14 +221,20 @@ fn sorted<'a>(cx: &mut Context<'a>, list: &List<'a>) -> Result<Value<'a>> {
     if base == Base::Range && list.items().len() > 1 {
         bail!(Type, "sorted() cannot order range_expr values");
     }
-    let mut items = cx.vec(list.items().len())?;
-    items.extend_from_slice_copy(list.items());
+    cx.meter.reserve(size_of_val(list.items()))?;
+    let items = cx.arena.bump().alloc_slice_copy(list.items());
     let compare = |a: &Value<'a>, b: &Value<'a>| order(*a, *b).unwrap_or(Ordering::Equal);
-    // Only floats can be equal and yet print differently.
-    if base == Base::Float {
-        items.sort_by(compare)
-    } else {
-        items.sort_unstable_by(compare)
+    match list.shape() {
+        Shape::STRING_LIST => items.sort_unstable_by(|&a, &b| text::compare(text_of(a), text_of(b))),
+        // Only floats can be equal and yet print differently.
+        _ if base == Base::Float => items.sort_by(compare),
+        _ => items.sort_unstable_by(compare),
     }
-    cx.typed_list(items, list.shape())
+    Ok(Value::List(cx.arena.bump().alloc(list.relocated(items))))
+}
+
+/// The text of an item of a list of strings.
+#[inline(always)]
+fn text_of(item: Value<'_>) -> &str {
+    if let Value::String(text) = item { text } else { "" }
 }

@@ -159,7 +159,7 @@ fn max<'a>(cx: &mut Context<'a>, args: &[Value<'a>]) -> Result<Value<'a>> {
 }
 
 /// The first of the values that lie furthest in `direction`.
-#[inline]
+#[inline(always)]
 fn extreme<'a>(cx: &mut Context<'a>, args: &[Value<'a>], direction: Ordering) -> Result<Option<Value<'a>>> {
     let candidates = match *args {
         [Value::Range(range)] => {
@@ -169,8 +169,29 @@ fn extreme<'a>(cx: &mut Context<'a>, args: &[Value<'a>], direction: Ordering) ->
         [Value::List(list)] => cx.charge(list.items().len()).map(|()| list.items())?,
         _ => args,
     };
-    let further = |best, next| if math::order_numbers(next, best) == Some(direction) { next } else { best };
-    Ok(candidates.iter().copied().reduce(further))
+    Ok(match candidates.first() {
+        Some(Value::Int(_)) => furthest(candidates, Value::as_int, direction),
+        _ => furthest(candidates, Value::as_float, direction),
+    })
+}
+
+/// As [`extreme`], for `values` of the one type that `number` reads.
+#[inline(always)]
+fn furthest<'a, T: PartialOrd>(
+    values: &[Value<'a>],
+    number: impl Fn(Value<'a>) -> Option<T>,
+    direction: Ordering,
+) -> Option<Value<'a>> {
+    let mut best = values.first()?;
+    let mut record = number(*best)?;
+    for value in values {
+        let next = number(*value)?;
+        let is_further = if direction.is_lt() { next < record } else { next > record };
+        if is_further {
+            (best, record) = (value, next);
+        }
+    }
+    Some(*best)
 }
 
 fn round_float<'a>(cx: &mut Context<'a>, float: f64, places: i64) -> Result<Value<'a>> {
