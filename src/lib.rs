@@ -11,6 +11,7 @@
 //! | [find the faults in a file](#checking-a-file) | [`Checker`], [`Report`] |
 //! | [evaluate or type-check an expression once](#evaluating-an-expression) | [`evaluate_expression`] |
 //! | [compile an expression and run it many times](#compiling-once-and-running-often) | [`Compiler`], [`Vm`] |
+//! | run an expression over columns | [`Vm::run_batch`], [`batch`] |
 //! | [add functions of your own](#adding-functions) | [`FunctionLibrary`] |
 //! | [use another language](#other-languages) | [`Dialect`] |
 //!
@@ -240,6 +241,12 @@ pub use openjd::{
 };
 pub use output::{ExpandError, ExpandOptions, OutputFormat, Progress, TaskError};
 pub use source::{Diagnostic, Document, Report, Severity, SourceFile, escape_controls};
+
+/// Columns in Arrow's layouts: the inputs and results of [`Vm::run_batch`], and the tasks of [`Job::batches`].
+pub mod batch {
+    pub use crate::engine::{Batch, BatchError, Bitmap, InputColumn, OutputColumn, TextColumn, Values};
+    pub use crate::openjd::{FileColumn, TaskBatch, TaskBatches};
+}
 
 /// Runs the Rust blocks of the manual.
 #[cfg(doctest)]

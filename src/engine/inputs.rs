@@ -108,6 +108,15 @@ enum Given<'a> {
     Owned(ExprValue),
 }
 
+impl Input<'_> {
+    pub(super) const NULL: Self = Self(Given::Plain(Value::Null));
+
+    /// A value that every input refuses, for this reason.
+    pub(super) fn unfit(reason: &'static str) -> Self {
+        Self(Given::Unfit(reason))
+    }
+}
+
 impl<'a> Given<'a> {
     #[inline]
     fn integer(value: impl TryInto<i64>) -> Self {
@@ -247,6 +256,28 @@ impl Inputs {
         Ok(())
     }
 
+    /// The value that [`set`](Self::set) would give `slot`, if that is `input` with no conversion.
+    #[inline(always)]
+    pub(super) fn unchanged<'a>(&self, slot: Slot, input: &Input<'a>, arena: &'a Arena) -> Option<Value<'a>> {
+        let Declarations { dialect, settings, .. } = &*self.declarations;
+        let types = self.entries[slot.index].types;
+        let value = match input.0 {
+            Given::Text(text) if types.admits(Shape::STRING) => return Some(arena.string(text)),
+            Given::Text(text) if types == Types::PATH && !Path::has_foreign_separators(text, *settings) => {
+                return Some(arena.path(Path::verbatim(text)));
+            }
+            Given::Plain(value) => value,
+            Given::Shared(value) if !value.is_unresolved() => value.raw(),
+            _ => return None,
+        };
+        dialect.is_admitted(value, types, *settings).then_some(value)
+    }
+
+    /// The input that `slot` names.
+    pub(super) fn declaration(&self, slot: Slot) -> Result<&Declaration, Error> {
+        self.declarations.inputs.get(slot.index).filter(|input| input.slot == slot).ok_or_else(foreign_slot)
+    }
+
     /// Takes every value away.
     pub fn clear(&mut self) {
         self.entries.iter_mut().for_each(|entry| (entry.state, entry.shared) = Default::default());
@@ -265,6 +296,11 @@ impl Inputs {
     fn missing(&self, index: usize) -> jobexpr_vm::Error {
         error!(Name, "the input {} has no value", excerpt(&self.declarations.inputs[index].name))
     }
+}
+
+#[cold]
+pub(super) fn foreign_inputs() -> Error {
+    Error::unplaced(error!(Type, "these inputs were made for a program with other declarations"))
 }
 
 #[cold]

@@ -1,5 +1,6 @@
 //! The public API for expressions, over the compiler and the VM. It knows no file format.
 
+mod batch;
 mod cache;
 mod compiler;
 mod dialect;
@@ -15,6 +16,7 @@ mod symbols;
 mod value;
 mod vm;
 
+pub use batch::{Batch, BatchError, Bitmap, InputColumn, OutputColumn, TextColumn, Values};
 pub use compiler::{Check, Compiler};
 pub use dialect::Dialect;
 pub use error::Error;

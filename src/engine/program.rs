@@ -31,7 +31,7 @@ pub(super) struct Compiled {
     pub code: jobexpr_vm::Program,
     pub declarations: Arc<Declarations>,
     pub source: Arc<str>,
-    types: Types,
+    pub types: Types,
     warnings: Vec<Error>,
 }
 

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use jobexpr_vm::{Machine, Outcome, error};
+use jobexpr_vm::{Machine, Outcome};
 
-use super::inputs::MachineInputs;
+use super::inputs::{MachineInputs, foreign_inputs};
 use super::{Error, ExprValue, Inputs, Program, ValueRef};
 
 /// The most that one expression may use.
@@ -96,10 +96,7 @@ impl Vm {
     #[inline]
     pub fn run<'a>(&'a mut self, program: &'a Program, inputs: &'a Inputs) -> Result<Output<'a>, Error> {
         if !inputs.are_for(&program.0.declarations) {
-            return Err(Error::unplaced(error!(
-                Type,
-                "these inputs were made for a program with other declarations"
-            )));
+            return Err(foreign_inputs());
         }
         match self.0.run(&program.0.code, &MachineInputs(inputs)) {
             Ok(outcome) => Ok(Output(outcome)),

@@ -27,6 +27,6 @@ mod template;
 pub(crate) use bundle::Bundle;
 pub use job::Job;
 pub use options::JobOptions;
-pub use tasks::{EmbeddedFile, OwnedTask, Task, TaskIter, Tasks};
+pub use tasks::{EmbeddedFile, FileColumn, OwnedTask, Task, TaskBatch, TaskBatches, TaskIter, Tasks};
 pub use template::Template;
 pub(crate) use template::check;

@@ -2,7 +2,8 @@
 
 use std::process::Command;
 
-use jobexpr::{Compiler, ExprType, Program, Vm};
+use jobexpr::batch::{Batch, InputColumn, OutputColumn, Values};
+use jobexpr::{Compiler, ExprType, Vm};
 
 use crate::Result;
 use crate::process::{script, succeeds};
@@ -19,29 +20,31 @@ const EXPRESSIONS: [(&str, &str); 4] = [
     ("string-methods", "Shot.upper().replace('_', '-')"),
 ];
 
-/// The input columns. columns.py has the same data.
-struct Data {
-    frames: Vec<i64>,
-    shots: Vec<String>,
-}
-
 pub fn peer_is_installed() -> bool {
     succeeds(Command::new("python3").args(["-c", "import polars"]))
 }
 
 pub fn measure() -> Result<Table> {
     let mut table = Table::new(&["Expression", "jobexpr, ns a row", "Polars", "Time against Polars"]);
-    let data = Data {
-        frames: (0..ROWS).collect(),
-        shots: (0..ROWS).map(|row| format!("seq{}_shot{}", row % 97, row % 1009)).collect(),
-    };
+    // columns.py has the same data.
+    let frames: Vec<i64> = (0..ROWS).collect();
+    let (mut offsets, mut shots) = (vec![0], String::new());
+    for row in 0..ROWS {
+        shots += &format!("seq{}_shot{}", row % 97, row % 1009);
+        offsets.push(shots.len() as i64);
+    }
     let mut compiler = Compiler::new();
-    compiler.input("Frame", ExprType::INT);
-    compiler.input("Shot", ExprType::STRING);
+    let batch = Batch::new(frames.len())
+        .column(compiler.input("Frame", ExprType::INT), InputColumn::ints(&frames))
+        .column(
+            compiler.input("Shot", ExprType::STRING),
+            InputColumn::large_text(&offsets, shots.as_bytes()),
+        );
     for (id, source) in EXPRESSIONS {
         let (program, mut vm) = (compiler.compile(source)?, Vm::new());
-        let expected = run(&mut vm, &program, source, &data)?.into_lines();
-        let ours = contender(|| run(&mut vm, &program, source, &data).expect("it ran before"));
+        let inputs = program.inputs();
+        let expected = into_lines(vm.run_batch(&program, &inputs, &batch)?)?;
+        let ours = contender(|| vm.run_batch(&program, &inputs, &batch).expect("it ran before"));
         let mut polars = Command::new("python3");
         polars.arg(script("columns.py")).args([id, &ROWS.to_string()]);
         let agrees = |results: &str| results.lines().eq(&expected);
@@ -51,36 +54,10 @@ pub fn measure() -> Result<Table> {
     Ok(table)
 }
 
-/// A column of results: ints, or text and the end of each row in it.
-#[derive(Default)]
-struct Results {
-    ints: Vec<i64>,
-    text: String,
-    ends: Vec<usize>,
-}
-
-impl Results {
-    fn into_lines(self) -> Vec<String> {
-        let starts = std::iter::once(&0).chain(&self.ends);
-        let texts = starts.zip(&self.ends).map(|(&start, &end)| self.text[start..end].to_owned());
-        self.ints.iter().map(i64::to_string).chain(texts).collect()
+fn into_lines(results: OutputColumn) -> Result<Vec<String>> {
+    match results.values {
+        Values::Ints(ints) => Ok(ints.iter().map(i64::to_string).collect()),
+        Values::Text(text) => Ok(text.iter().map(str::to_owned).collect()),
+        _ => Err("neither ints nor text".into()),
     }
-}
-
-/// Runs the rows one at a time, setting only the inputs that `source` names.
-fn run(vm: &mut Vm, program: &Program, source: &str, data: &Data) -> Result<Results> {
-    let [frame, shot] = ["Frame", "Shot"].map(|name| program.slot(name).filter(|_| source.contains(name)));
-    let (mut inputs, mut results) = (program.inputs(), Results::default());
-    for row in 0..data.frames.len() {
-        frame.map_or(Ok(()), |slot| inputs.set(slot, data.frames[row]))?;
-        shot.map_or(Ok(()), |slot| inputs.set(slot, data.shots[row].as_str()))?;
-        let value = vm.run(program, &inputs)?.value();
-        if let Some(int) = value.as_int() {
-            results.ints.push(int);
-        } else {
-            results.text.push_str(value.as_str().ok_or("neither an int nor a string")?);
-            results.ends.push(results.text.len());
-        }
-    }
-    Ok(results)
 }

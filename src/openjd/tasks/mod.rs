@@ -1,6 +1,7 @@
 //! Tasks are computed, never stored: a step is a function from an index to a command.
 
 mod audit;
+mod batches;
 mod chunks;
 mod command;
 mod encoding;
@@ -20,6 +21,7 @@ mod task;
 mod view;
 
 pub(super) use audit::{Probe, audit};
+pub use batches::{FileColumn, TaskBatch, TaskBatches};
 pub(super) use command::{Argument, Command, FilePlan, LineEnding, Text};
 pub(super) use encoding::Out;
 pub(super) use indices::{Condition, Indices};
