@@ -77,7 +77,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     builtin!("sum(list[nulltype]) -> int", |cx, _empty: Value| 0_i64),
     builtin!("sum(list[int]) -> int", |cx, items: &[Value]| {
         cx.charge(items.len())?;
-        items.iter().filter_map(|item| item.as_int()).try_fold(0, math::add)?
+        items.iter().filter_map(|item| item.as_int()).try_fold(0, i64::checked_add).ok_or_else(overflow)?
     }),
     builtin!("sum(list[float]) -> float", |cx, items: &[Value]| {
         cx.charge(items.len())?;
@@ -85,7 +85,7 @@ pub const FUNCTIONS: &[Builtin] = &[
     }),
     builtin!("sum(range_expr) -> int", |cx, range: &Range| {
         cx.meter.charge(range.len())?;
-        range.values().try_fold(0, math::add)?
+        range.values().try_fold(0, i64::checked_add).ok_or_else(overflow)?
     }),
     numeric!("floor(int) -> int", |int: i64| Ok(int)),
     numeric!("floor(float) -> int", |float: f64| whole_to_int(float)
