@@ -9,6 +9,9 @@ use jobexpr_fuzz::printing;
 
 jobexpr_fuzz::target!([OPENJD_LIMIT, FILE_LIMIT], run);
 
+/// Enough tasks to fill a first block, in which text is kept as a format with numbers.
+const BLOCK: u64 = 65;
+
 fn run(data: &[u8]) {
     let case = Case::new(data);
     if let Some(Err(report)) = case.file().map(|file| exercise(file, &case.job_options())) {
@@ -25,7 +28,7 @@ fn exercise(file: SourceFile, options: &JobOptions) -> Result<(), Report> {
     let job = template.bind(options)?;
     let count = job.task_count();
     assert_eq!(job.summary().task_count, Some(count));
-    for positions in [0..FEW.min(count), count.saturating_sub(FEW).max(FEW)..count] {
+    for positions in [0..BLOCK.min(count), count.saturating_sub(FEW).max(BLOCK)..count] {
         expansion::exercise(positions, |out, options| job.expand(out, options));
     }
     if count <= FEW {

@@ -21,7 +21,7 @@ pub struct Grammar {
 
 impl Grammar {
     /// Now and then it is of another kind than was asked for, which makes type errors.
-    fn expression(&self, random: &mut Random, letter: Option<char>, depth: usize) -> String {
+    pub fn expression(&self, random: &mut Random, letter: Option<char>, depth: usize) -> String {
         let wanted =
             self.kinds.iter().find(|kind| Some(kind.letter) == letter).filter(|_| random.percent(97));
         let kind = wanted.unwrap_or_else(|| &self.kinds[random.below(self.kinds.len())]);
