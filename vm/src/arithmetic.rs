@@ -94,28 +94,41 @@ pub fn modulo(a: i64, b: i64) -> Checked<i64> {
     Ok(if remainder != 0 && (remainder < 0) != (b < 0) { remainder + b } else { remainder })
 }
 
-/// A divisor of many ints. Multiplying by its reciprocal is several times as fast as dividing.
+/// The product of two ints of 32 bits, which a kernel can find for several rows at once.
+#[inline]
+pub fn multiply_small(a: i64, b: i64) -> Checked<i64> {
+    let (small_a, small_b) = (i64::from(a as i32), i64::from(b as i32));
+    if (small_a == a) & (small_b == b) { Ok(small_a * small_b) } else { Err(Fault::Unsupported) }
+}
+
+/// A divisor of many small ints. Multiplying by its reciprocal is several times as fast as dividing.
 #[derive(Clone, Copy)]
 pub struct Divisor {
-    divisor: i64,
-    /// 2^64 divided by the divisor, rounded up. That is exact enough for any dividend of 32 bits.
-    reciprocal: u64,
+    divisor: u32,
+    /// 2^`shift` divided by the divisor, rounded up. That is exact enough for any dividend below 2^31.
+    reciprocal: u32,
+    shift: u32,
 }
 
 impl Divisor {
-    /// `None` unless `divisor` is from 2 to 2^32 - 1.
+    /// `None` unless `divisor` is from 1 to 2^31 - 1.
     pub fn new(divisor: i64) -> Option<Self> {
-        (2..1 << 32).contains(&divisor).then(|| Self { divisor, reciprocal: u64::MAX / divisor as u64 + 1 })
+        let divisor = u32::try_from(divisor).ok().filter(|divisor| (1..1 << 31).contains(divisor))?;
+        let shift = 31 + divisor.next_power_of_two().ilog2();
+        Some(Self { divisor, reciprocal: (1_u64 << shift).div_ceil(divisor.into()).try_into().ok()?, shift })
     }
 
-    /// The floored quotient and the remainder.
+    /// The quotient and the remainder, of a dividend from 0 to 2^31 - 1.
     #[inline(always)]
-    pub fn divide(self, dividend: i64) -> (i64, i64) {
-        let quotient = match u32::try_from(dividend) {
-            Ok(small) => ((u128::from(self.reciprocal) * u128::from(small)) >> 64) as i64,
-            Err(_) => dividend.div_euclid(self.divisor),
-        };
-        (quotient, dividend.wrapping_sub(quotient.wrapping_mul(self.divisor)))
+    pub fn divide(self, dividend: i64) -> Checked<(i64, i64)> {
+        let small = u64::from(dividend as u32);
+        let quotient = (small * u64::from(self.reciprocal)) >> self.shift;
+        let remainder = small.wrapping_sub(u64::from(quotient as u32) * u64::from(self.divisor));
+        if dividend as u64 >> 31 == 0 {
+            Ok((quotient as i64, remainder as i64))
+        } else {
+            Err(Fault::Unsupported)
+        }
     }
 }
 
@@ -204,4 +217,26 @@ pub fn order_numbers(a: Value<'_>, b: Value<'_>) -> Option<Ordering> {
 fn order_int_and_float(int: i64, float: f64) -> Option<Ordering> {
     // Rounding the int keeps any strict order. A tie means that the float is whole.
     Some((int as f64).partial_cmp(&float)?.then_with(|| i128::from(int).cmp(&(float as i128))))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 20_000, ..Default::default() })]
+
+        #[test]
+        fn a_reciprocal_divides_exactly(divisor in 1..1_i64 << 31, shift in 0..31, dividend in 0..1_i64 << 31) {
+            let divisor = (divisor >> shift).max(1);
+            let multiple = dividend / divisor * divisor;
+            for dividend in [dividend, multiple, (multiple - 1).max(0), (1 << 31) - 1] {
+                let found = Divisor::new(divisor).unwrap().divide(dividend).unwrap();
+                prop_assert_eq!(found, (dividend / divisor, dividend % divisor));
+            }
+        }
+    }
 }

@@ -4,7 +4,7 @@
 //! values. So the layout is first made into a [`Stencil`], in which all such text is already escaped and
 //! joined. Each task then only copies those literals, and prints its numbers between them.
 
-use jobexpr_vm::block::{Block, Column, Format, Lazy, Lists, Numbered, Row};
+use jobexpr_vm::block::{Block, Column, Dictionary, Format, Lazy, Lists, Numbered, Row};
 use jobexpr_vm::text::{append, write_padded_int};
 use jobexpr_vm::{Arena, Value};
 
@@ -47,7 +47,7 @@ impl Literal<'_> {
     fn write<const IS_JSON: bool>(&self, out: &mut Out<'_, IS_JSON>) {
         if !IS_JSON {
             let start = out.bytes.len();
-            self.ends.iter().for_each(|end| out.ends.push(start + end));
+            out.ends.extend(self.ends.iter().map(|end| start + end));
         }
         append(out.bytes, self.bytes);
     }
@@ -94,13 +94,15 @@ pub struct Cutter<'c, 'a, const IS_JSON: bool> {
     draft: &'c mut Draft,
     /// The parts so far, of the stencil and of those inside it that are not finished.
     parts: bumpalo::collections::Vec<'a, (Literal<'a>, Fill<'a>)>,
+    /// Where the parts of the innermost of those start.
+    first_part: usize,
 }
 
 impl<'c, 'a, const IS_JSON: bool> Cutter<'c, 'a, IS_JSON> {
     pub fn new(block: &'c mut Block<'a>, draft: &'c mut Draft) -> Self {
         draft.bytes.clear();
         draft.ends.clear();
-        Self { parts: block.arena().vec(), block, draft }
+        Self { parts: block.arena().vec(), first_part: 0, block, draft }
     }
 
     /// The stencil for `rows` tasks with these indices and results; `None` declines the block.
@@ -130,7 +132,7 @@ impl<'c, 'a, const IS_JSON: bool> Cutter<'c, 'a, IS_JSON> {
             }
         }
         self.draft.bytes.extend_from_slice(&layout.text[copied..]);
-        Some(self.finish(0))
+        Some(self.finish())
     }
 
     fn arena(&self) -> &'a Arena {
@@ -158,13 +160,13 @@ impl<'c, 'a, const IS_JSON: bool> Cutter<'c, 'a, IS_JSON> {
         self.parts.push((literal, fill));
     }
 
-    /// Makes a stencil of the parts from `first` on, and of the draft.
-    fn finish(&mut self, first: usize) -> Stencil<'a> {
+    /// Makes a stencil of the innermost parts, and of the draft.
+    fn finish(&mut self) -> Stencil<'a> {
         if !self.draft.bytes.is_empty() || !self.draft.ends.is_empty() {
             self.fill(Fill::Nothing);
         }
-        let stencil = Stencil(self.arena().bump().alloc_slice_copy(&self.parts[first..]));
-        self.parts.truncate(first);
+        let stencil = Stencil(self.arena().bump().alloc_slice_copy(&self.parts[self.first_part..]));
+        self.parts.truncate(self.first_part);
         stencil
     }
 
@@ -177,10 +179,11 @@ impl<'c, 'a, const IS_JSON: bool> Cutter<'c, 'a, IS_JSON> {
     }
 
     fn stencil(&mut self, write: impl FnOnce(&mut Self) -> Option<()>) -> Option<Stencil<'a>> {
-        let first = self.parts.len();
+        let outer = std::mem::replace(&mut self.first_part, self.parts.len());
         write(self)?;
-        self.block.check_memory()?;
-        Some(self.finish(first))
+        let stencil = self.finish();
+        self.first_part = outer;
+        self.block.check_memory().map(|()| stencil)
     }
 
     fn lazy(&mut self, lazy: Lazy<'a>, rows: usize, style: Style) -> Option<()> {
@@ -197,17 +200,32 @@ impl<'c, 'a, const IS_JSON: bool> Cutter<'c, 'a, IS_JSON> {
         match column {
             Column::Constant(value) => self.out().value(value, style),
             Column::Ints(ints) if style != Style::Arguments => self.fill(Fill::Number(ints, 0)),
-            Column::Dictionary(dictionary) => self.nested(|this| {
-                let entries =
-                    this.arena().bump().alloc_slice_try_fill_with(dictionary.entry_count, |entry| {
-                        this.out().value(dictionary.entries.get(entry), style);
-                        this.block.check_memory().map(|()| this.literal()).ok_or(())
-                    });
-                Some(Fill::Entry(dictionary.codes, entries.ok()?))
-            })?,
+            Column::Dictionary(dictionary) => self.dictionary(dictionary, style)?,
             _ => self.fill(Fill::Value(column, style)),
         }
         self.block.check_memory()
+    }
+
+    /// Dictionaries that follow one another with the same codes become one, with the text between them.
+    fn dictionary(&mut self, dictionary: &Dictionary<'a>, style: Style) -> Option<()> {
+        let between = self.literal();
+        let (before, earlier) = match self.parts[self.first_part..].last() {
+            Some(&(before, Fill::Entry(codes, entries))) if codes == dictionary.codes => {
+                self.parts.pop();
+                (before, entries)
+            }
+            _ => (between, &[][..]),
+        };
+        let entries = self.arena().bump().alloc_slice_try_fill_with(dictionary.entry_count, |entry| {
+            if let Some(start) = earlier.get(entry) {
+                start.write(&mut self.out());
+                between.write(&mut self.out());
+            }
+            self.out().value(dictionary.entries.get(entry), style);
+            self.block.check_memory().map(|()| self.literal()).ok_or(())
+        });
+        self.parts.push((before, Fill::Entry(dictionary.codes, entries.ok()?)));
+        Some(())
     }
 
     fn numbered(&mut self, numbered: &Numbered<'a>, style: Style) -> Option<()> {

@@ -3,6 +3,8 @@
 //! [`numeric!`](crate::numeric) makes a built-in's kernel and its body from the same closure. The loops have
 //! no early exit, so the compiler vectorises those whose arithmetic allows it.
 
+use multiversion::multiversion;
+
 use super::Column;
 use crate::arithmetic::Checked;
 use crate::{Arena, Value};
@@ -43,7 +45,7 @@ macro_rules! elements {
                     Column::$variant(typed) => Some(Lane::Each(typed)),
                     Column::Values(values) => {
                         values.first()?.$read()?;
-                        fill(arena, values.len(), |row| values[row].$read()).map(Lane::Each)
+                        map(arena, values, Value::$read).map(Lane::Each)
                     }
                     _ => None,
                 }
@@ -68,9 +70,9 @@ impl<'a> Element<'a> for Value<'a> {
     fn lane(arena: &'a Arena, column: Column<'a>) -> Option<Lane<'a, Self>> {
         Some(Lane::Each(match column.flattened(arena) {
             Column::Constant(value) => return Some(Lane::Same(value)),
-            Column::Ints(ints) => fill(arena, ints.len(), |row| Some(ints[row].into()))?,
-            Column::Floats(floats) => fill(arena, floats.len(), |row| Some(floats[row].into()))?,
-            Column::Bools(bools) => fill(arena, bools.len(), |row| Some(bools[row].into()))?,
+            Column::Ints(ints) => map(arena, ints, |value| Some(value.into()))?,
+            Column::Floats(floats) => map(arena, floats, |value| Some(value.into()))?,
+            Column::Bools(bools) => map(arena, bools, |value| Some(value.into()))?,
             Column::Values(values) => values,
             Column::Dictionary(_) => return None,
         }))
@@ -81,19 +83,31 @@ impl<'a> Element<'a> for Value<'a> {
     }
 }
 
-#[inline(always)]
-fn fill<'a, T: Element<'a>>(
+/// What `cell` gives for each row of `a` and `b`, unless it fails for one. The loop is compiled for several widths of vector,
+/// and the widest that the processor has is chosen when it runs. All give the same results.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
+fn fill<'a, A: Copy, B: Copy, T: Element<'a>, F: Fn(A, B) -> Option<T>>(
     arena: &'a Arena,
-    rows: usize,
-    cell: impl Fn(usize) -> Option<T>,
+    a: &[A],
+    b: &[B],
+    cell: F,
 ) -> Option<&'a [T]> {
-    let mut has_failed = false;
-    let cells = arena.bump().alloc_slice_fill_with(rows, |row| {
-        let value = cell(row);
+    let (b, mut has_failed) = (&b[..a.len()], false);
+    let cells = arena.bump().alloc_slice_fill_with(a.len(), |row| {
+        let value = cell(a[row], b[row]);
         has_failed |= value.is_none();
         value.unwrap_or(T::BLANK)
     });
     (!has_failed).then_some(cells)
+}
+
+#[inline(always)]
+fn map<'a, A: Copy, T: Element<'a>>(
+    arena: &'a Arena,
+    a: &[A],
+    cell: impl Fn(A) -> Option<T>,
+) -> Option<&'a [T]> {
+    fill(arena, a, a, move |a, _| cell(a))
 }
 
 /// The kernel of a function of one argument.
@@ -107,7 +121,7 @@ pub fn unary<'a, A: Element<'a>, R: Element<'a>>(
     let &[a] = args else { return None };
     let results = match A::lane(arena, a)? {
         Lane::Same(a) => arena.bump().alloc_slice_fill_copy(rows, function(a).ok()?),
-        Lane::Each(a) => fill(arena, a.len(), |row| function(a[row]).ok())?,
+        Lane::Each(a) => map(arena, a, move |a| function(a).ok())?,
     };
     Some(R::column(results))
 }
@@ -123,12 +137,9 @@ pub fn binary<'a, A: Element<'a>, B: Element<'a>, R: Element<'a>>(
     let &[a, b] = args else { return None };
     let results = match (A::lane(arena, a)?, B::lane(arena, b)?) {
         (Lane::Same(a), Lane::Same(b)) => arena.bump().alloc_slice_fill_copy(rows, function(a, b).ok()?),
-        (Lane::Same(a), Lane::Each(b)) => fill(arena, b.len(), |row| function(a, b[row]).ok())?,
-        (Lane::Each(a), Lane::Same(b)) => fill(arena, a.len(), |row| function(a[row], b).ok())?,
-        (Lane::Each(a), Lane::Each(b)) => {
-            let b = &b[..a.len()];
-            fill(arena, a.len(), |row| function(a[row], b[row]).ok())?
-        }
+        (Lane::Same(a), Lane::Each(b)) => map(arena, b, move |b| function(a, b).ok())?,
+        (Lane::Each(a), Lane::Same(b)) => map(arena, a, move |a| function(a, b).ok())?,
+        (Lane::Each(a), Lane::Each(b)) => fill(arena, a, b, move |a, b| function(a, b).ok())?,
     };
     Some(R::column(results))
 }

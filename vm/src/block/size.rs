@@ -1,7 +1,7 @@
 //! Choosing how many rows to put in the next block.
 
 /// A block's columns should stay in the processor's second cache.
-const TARGET_BYTES: usize = 384 << 10;
+const TARGET_BYTES: usize = 256 << 10;
 const FIRST_ROWS: usize = 64;
 const MOST_ROWS: usize = 1024;
 

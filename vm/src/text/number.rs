@@ -95,29 +95,37 @@ pub const MOST_PLACES: usize = 1074;
 
 /// Writes a finite float with `places` decimals, rounding its exact value half to even.
 pub fn write_fixed(out: &mut impl Sink, float: f64, places: usize) {
-    let Some((whole, fraction)) = split_fixed(float.abs(), places) else {
+    let Some((digits, scale)) = scaled_digits(float.abs(), places) else {
         write!(out, "{float:.0$}", places.min(MOST_PLACES));
         return write_zeros(out, places.saturating_sub(MOST_PLACES));
     };
     if float.is_sign_negative() {
         out.put_char('-');
     }
-    write_int(out, whole);
+    write_int(out, digits / scale);
     if places > 0 {
         out.put_char('.');
-        write_padded_int(out, fraction, places);
+        write_padded_int(out, digits % scale, places);
     }
 }
 
-/// The digits before and after the point, where 128-bit integers can find them exactly.
-fn split_fixed(float: f64, places: usize) -> Option<(i64, i64)> {
+/// The float that the text of [`write_fixed`] reads back as, where that can be found without reading it.
+pub fn rounded_to_places(float: f64, places: usize) -> Option<f64> {
+    // Both ints are exact as floats, so their quotient is rounded once, as a parser would round it.
+    let (digits, scale) =
+        scaled_digits(float.abs(), places).filter(|&(digits, scale)| digits.max(scale) <= 1 << 53)?;
+    Some((digits as f64 / scale as f64).copysign(float))
+}
+
+/// The float times ten to the power `places`, rounded, and that power; where 128-bit integers can find it exactly.
+fn scaled_digits(float: f64, places: usize) -> Option<(i64, i64)> {
     let bits = float.to_bits();
     let shift = 1075_u32.checked_sub((bits >> 52) as u32).filter(|shift| (1..120).contains(shift))?;
     let scale = 10_i64.checked_pow(places.try_into().ok()?)?;
     let scaled = u128::from(bits & ((1 << 52) - 1) | 1 << 52) * scale as u128;
     let (floor, rest, half) = (scaled >> shift, scaled & ((1 << shift) - 1), 1 << (shift - 1));
     let rounded = i64::try_from(floor + u128::from(rest > half || rest == half && floor & 1 == 1)).ok()?;
-    Some((rounded / scale, rounded % scale))
+    Some((rounded, scale))
 }
 
 /// A finite float as decimal digits and an exponent, for each language to lay out in its own way.

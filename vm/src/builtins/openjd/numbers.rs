@@ -6,13 +6,18 @@ use super::spelled_float;
 use crate::arithmetic::{self as math, Checked, Divisor, Fault, finite, overflow, whole_to_int};
 use crate::block::{Column, kernel};
 use crate::range::Range;
-use crate::text::{MOST_PLACES, write_fixed};
+use crate::text::{MOST_PLACES, rounded_to_places, write_fixed};
 use crate::{Arena, Builtin, Context, Error, Opcode, Result, Value, bail, builtin, error, numeric, rates};
 
 pub const OPERATORS: &[Builtin] = &[
     numeric!("__add__(int, int) -> int", |a: i64, b: i64| math::add(a, b)).opcode(Opcode::AddInt),
     numeric!("__sub__(int, int) -> int", |a: i64, b: i64| math::subtract(a, b)).opcode(Opcode::SubtractInt),
-    numeric!("__mul__(int, int) -> int", |a: i64, b: i64| math::multiply(a, b)).opcode(Opcode::MultiplyInt),
+    builtin!("__mul__(int, int) -> int", |cx, a: i64, b: i64| math::multiply(a, b)?)
+        .opcode(Opcode::MultiplyInt)
+        .with_kernel(|arena, args, rows| {
+            kernel::binary(arena, args, rows, math::multiply_small)
+                .or_else(|| kernel::binary(arena, args, rows, math::multiply))
+        }),
     numeric!("__truediv__(int, int) -> float", |a: i64, b: i64| math::divide(a, b)).opcode(Opcode::DivideInt),
     builtin!("__floordiv__(int, int) -> int", |cx, a: i64, b: i64| math::floor_divide(a, b)?)
         .opcode(Opcode::FloorDivideInt)
@@ -116,12 +121,14 @@ fn divide_column<'a>(
     divide: impl Fn(i64, i64) -> Checked<i64>,
     choose: impl Fn((i64, i64)) -> i64,
 ) -> Option<Column<'a>> {
-    match *args {
-        [dividends, Column::Constant(Value::Int(divisor))] if let Some(divisor) = Divisor::new(divisor) => {
-            kernel::unary(arena, &[dividends], rows, |dividend| Ok(choose(divisor.divide(dividend))))
-        }
-        _ => kernel::binary(arena, args, rows, divide),
+    if let [dividends, Column::Constant(Value::Int(divisor))] = *args
+        && let Some(divisor) = Divisor::new(divisor)
+        && let Some(column) =
+            kernel::unary(arena, &[dividends], rows, move |int| divisor.divide(int).map(&choose))
+    {
+        return Some(column);
     }
+    kernel::binary(arena, args, rows, divide)
 }
 
 fn int_power(base: i64, exponent: i64) -> Result<Value<'static>> {
@@ -210,7 +217,10 @@ fn round_float<'a>(cx: &mut Context<'a>, float: f64, places: i64) -> Result<Valu
     cx.surcharge(expansion_steps(float, places), rates::WIDE_ARITHMETIC)?;
     cx.surcharge(places, rates::TIGHT_LOOP)?;
     let text = cx.write(places.saturating_add(24), |out| write_fixed(out, float, places))?;
-    spelled_float(cx.arena, text).ok_or_else(Error::internal)
+    match rounded_to_places(float, places) {
+        Some(rounded) if rounded != 0.0 => Ok(cx.arena.spelled(rounded, text)),
+        _ => spelled_float(cx.arena, text).ok_or_else(Error::internal),
+    }
 }
 
 /// About how many steps it takes to find a float's digits up to `places` decimals. Beyond the
