@@ -231,7 +231,7 @@ mod tests {
 
         #[test]
         fn a_reciprocal_divides_exactly(divisor in 1..1_i64 << 31, shift in 0..31, dividend in 0..1_i64 << 31) {
-            let divisor = (divisor >> shift).max(1);
+            let divisor = i64::max(divisor >> shift, 1);
             let multiple = dividend / divisor * divisor;
             for dividend in [dividend, multiple, (multiple - 1).max(0), (1 << 31) - 1] {
                 let found = Divisor::new(divisor).unwrap().divide(dividend).unwrap();
