@@ -276,7 +276,9 @@ fn the_cost_depends_neither_on_the_job_nor_on_earlier_tasks() {
             format!("- {{name: S{n}, parameterSpace: {space}, bash: {{script: '{{{{Task.Param.N}}}}'}}}}\n")
         };
         let job = job(&format!("steps:\n{}", (0..steps).map(step).collect::<String>()));
-        measure(|| drop(session(&job).task("S0", 0).unwrap())).count_total
+        // A thread reuses its compiler's memory, so the one that bound the job would not start level.
+        let allocations = || measure(|| drop(session(&job).task("S0", 0).unwrap())).count_total;
+        std::thread::scope(|scope| scope.spawn(allocations).join().unwrap())
     };
     let small = first_task(1, "1-2");
     assert!(first_task(1000, "1-1000000000000") <= small);
