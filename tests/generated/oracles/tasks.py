@@ -66,7 +66,7 @@ def answer(request: dict[str, Any]) -> dict[str, Any]:
     template = rust_model.decode_job_template_str(text, supported_extensions=EXTENSIONS)
     paths = {
         definition["name"]: definition["default"].replace("s3://", "/")
-        for definition in document["parameterDefinitions"]
+        for definition in document.get("parameterDefinitions", [])
         if definition["type"] == "PATH"
     }
     job = rust_model.create_job(job_template=template, job_parameter_values=paths)
