@@ -1,5 +1,7 @@
 //! The schema's clauses, apart from job parameters: each edit of a sound template gives one finding or none.
 
+mod common;
+
 use jobexpr::{JobOptions, Template};
 
 const CASES: &str = include_str!("data/checks/schema.txt");
@@ -15,18 +17,10 @@ fn findings(text: &str) -> Vec<(String, String)> {
 fn each_edit_gives_its_finding() {
     let (sound, edits) = CASES.split_once("---\n").unwrap();
     assert_eq!(findings(sound), []);
-    let mut failures = Vec::new();
-    for edit in edits.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
-        let columns: Vec<_> = edit.split(" | ").collect();
-        assert!(sound.contains(columns[0]), "{edit}");
-        let found = findings(&sound.replacen(columns[0], columns[1], 1));
-        match (&found[..], &columns[2..]) {
-            ([], []) => {}
-            ([(code, message)], [expected, part]) if code == expected && message.contains(part) => {}
-            _ => failures.push(format!("{edit}\n  {found:?}")),
-        }
-    }
-    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    common::assert_each_edit(edits, |old, new| {
+        assert!(sound.contains(old), "{old}");
+        findings(&sound.replacen(old, new, 1))
+    });
 }
 
 #[test]

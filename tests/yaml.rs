@@ -1,5 +1,7 @@
 //! YAML as the official tools read it, and what a check of all tasks finds besides failing expressions.
 
+mod common;
+
 use jobexpr::{JobOptions, Template};
 
 const CASES: &str = include_str!("data/checks/yaml.txt");
@@ -19,18 +21,7 @@ fn findings(edits: &[(&str, &str)]) -> Vec<(&'static str, String)> {
 #[test]
 fn each_edit_gives_its_finding() {
     assert_eq!(findings(&[]), []);
-    let mut failures = Vec::new();
-    let edits = CASES.split_once("---\n").unwrap().1;
-    for edit in edits.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
-        let columns: Vec<_> = edit.split(" | ").collect();
-        let found = findings(&[(columns[0], columns[1])]);
-        match (&found[..], &columns[2..]) {
-            ([], []) => {}
-            ([(code, message)], [expected, part]) if code == expected && message.contains(part) => {}
-            _ => failures.push(format!("{edit}\n  {found:?}")),
-        }
-    }
-    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    common::assert_each_edit(CASES.split_once("---\n").unwrap().1, |old, new| findings(&[(old, new)]));
 }
 
 #[test]

@@ -91,3 +91,23 @@ pub fn sweep(task_parameters: &str, args: &str) -> String {
     let space = format!("parameterSpace: {{taskParameterDefinitions: [{task_parameters}]}}");
     template("", &format!("{space}\nscript: {{actions: {{onRun: {{command: run, args: [{args}]}}}}}}"))
 }
+
+/// Checks a table of edits to a sound template. A row is `old | new`, which must give no finding, or
+/// `old | new | code | part of the message`, which must give that one. `findings` makes an edit and checks it.
+pub fn assert_each_edit<Code: AsRef<str> + std::fmt::Debug>(
+    edits: &str,
+    findings: impl Fn(&str, &str) -> Vec<(Code, String)>,
+) {
+    let mut failures = Vec::new();
+    for edit in edits.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+        let columns: Vec<_> = edit.split(" | ").collect();
+        let found = findings(columns[0], columns[1]);
+        match (&found[..], &columns[2..]) {
+            ([], []) => {}
+            ([(code, message)], &[expected, part]) if code.as_ref() == expected && message.contains(part) => {
+            }
+            _ => failures.push(format!("{edit}\n  {found:?}")),
+        }
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
